@@ -1,0 +1,11 @@
+"""Sizes past which input is refused. Each is far above real use."""
+
+FILE_BYTES = 20_000_000
+YAML_DEPTH = 30
+YAML_VALUES = 1_000_000
+YEARS = 500
+AGES = 200
+REPLICATES = 100_000
+SIMULATIONS = 1_000_000
+PROJECTION_YEARS = 300
+SIMULATED_YEARS = 30_000_000
