@@ -1,0 +1,1 @@
+"""Read and validate stock files. Units are settled here."""

@@ -1,0 +1,54 @@
+"""Checks that span more than one block of a stock file."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from fishassess.common.errors import KeyPath, Problem, spans, suggest
+from fishassess.stock.reading.headers import bracketed_unit
+from fishassess.stock.tables import YearSeries
+from fishassess.stock.units import KILOGRAMS, unit_named
+
+if TYPE_CHECKING:
+    from fishassess.stock.schema import Stock
+
+
+def inconsistencies(stock: "Stock") -> Iterator[Problem]:
+    if not stock.models:
+        yield Problem(
+            "the stock has no model", "Add one, like `schaefer: {engine: production}`.", ("models",)
+        )
+    yield from _catch_problems(stock)
+    for name, index in stock.indices.items():
+        if index.fleet is not None and index.fleet not in stock.fleets:
+            fix = suggest(index.fleet, stock.fleets)
+            yield Problem(f"there is no fleet '{index.fleet}'", fix, ("indices", name, "fleet"))
+    for name, model in stock.models.items():
+        for wanted in model.indices or ():
+            if wanted not in stock.indices:
+                fix = suggest(wanted, stock.indices)
+                yield Problem(f"there is no index '{wanted}'", fix, ("models", name, "indices"))
+
+
+def _catch_problems(stock: "Stock") -> Iterator[Problem]:
+    catches: dict[KeyPath, YearSeries] = {
+        ("fleets", name, "catch"): fleet.catch
+        for name, fleet in stock.fleets.items()
+        if fleet.catch is not None
+    }
+    if stock.catch is not None:
+        if catches:
+            yield Problem(
+                "catch is given both here and by fleet", "Keep one; the fleets are summed.", ("catch",)
+            )
+        catches = {("catch",): stock.catch}
+    years = [year for catch in catches.values() for year in catch.years]
+    for path, catch in catches.items():
+        if missing := sorted(set(range(min(years), max(years) + 1)) - set(catch.years)):
+            fix = "Give a catch for every year; write 0 where there was no fishing."
+            problem = catch.problem((missing[0], None), f"there is no catch for {spans(missing)}", fix)
+            yield replace(problem, path=(*path, *problem.path))
+        unit = unit_named(bracketed_unit(catch.heading) or "")
+        if unit in KILOGRAMS and unit != stock.units.catch:
+            cause = f"the column is headed '{catch.heading}', but the stock's catch is in {stock.units.catch}"
+            yield Problem(cause, f"State `units: {{catch: {unit}}}`.", path)

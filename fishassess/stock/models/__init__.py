@@ -1,0 +1,1 @@
+"""The settings of each engine, as they stand under `models:` in a stock file."""

@@ -1,0 +1,52 @@
+"""Which settings belong to which engine."""
+
+from typing import Annotated, Any, Union
+
+from pydantic import PlainValidator, SerializeAsAny, ValidationInfo
+
+from fishassess.common.errors import bad_input, suggest
+from fishassess.stock.models.base import ModelSettings
+from fishassess.stock.models.production import ProductionSettings
+
+SETTINGS: dict[str, type[ModelSettings]] = {
+    "production": ProductionSettings,
+}
+
+
+def _read_model(written: Any, info: ValidationInfo) -> ModelSettings:
+    if isinstance(written, ModelSettings):
+        return written
+    engine = written.get("engine") if isinstance(written, dict) else None
+    if engine is None:
+        raise bad_input("the model names no engine", f"Add `engine:` with one of: {', '.join(SETTINGS)}.")
+    if not isinstance(engine, str) or engine not in SETTINGS:
+        raise bad_input(f"there is no engine '{engine}'", suggest(engine, SETTINGS), "engine")
+    return SETTINGS[engine].read(written, info.context)
+
+
+AnyModel = Annotated[
+    ModelSettings,
+    PlainValidator(_read_model, json_schema_input_type=Union[*SETTINGS.values()]),
+    SerializeAsAny(),
+]
+
+
+def with_inheritance(models: dict[Any, Any]) -> dict[Any, Any]:
+    """Fill each model that says `like: other` with the settings of that earlier model."""
+    filled: dict[Any, Any] = {}
+    for name, written in models.items():
+        parent = written.get("like") if isinstance(written, dict) else None
+        if parent is not None:
+            earlier = {str(key): value for key, value in filled.items() if isinstance(value, dict)}
+            if str(parent) not in earlier:
+                cause = f"there is no model '{parent}' above this one"
+                raise bad_input(cause, suggest(parent, earlier), "models", name, "like")
+            inherited = {key: value for key, value in earlier[str(parent)].items() if key != "notes"}
+            blocks = [key for key in ("parameters", "biology", "risk") if isinstance(written.get(key), dict)]
+            merged = {
+                key: inherited[key] | written[key] for key in blocks if isinstance(inherited.get(key), dict)
+            }
+            written = inherited | written | merged
+            del written["like"]
+        filled[name] = written
+    return filled

@@ -1,0 +1,1 @@
+"""From bytes on disk to plain values, remembering where each was written."""

@@ -1,0 +1,88 @@
+"""Numbers as people write them: either decimal mark, thousands marks, and signs for a missing value."""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import Literal
+
+DecimalMark = Literal[".", ","]
+
+MISSING_SIGNS = frozenset(
+    {"", "-", "--", "–", "—", "s/d", "s.d.", "sd", "n/d", "nd", "na", "n/a", "#n/a", "#n/d", "nan", "null"}
+)
+MARK_FIX = 'State the marks for this table: `decimal: "."`, or `thousands: "."` (or the same with a comma).'
+
+
+def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{thousands} ]\d{{3}})+)"
+    return re.compile(rf"[-+]?(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+def is_missing(text: str) -> bool:
+    return text.strip().lower() in MISSING_SIGNS
+
+
+def parse_number(text: str, decimal: DecimalMark) -> float | None:
+    """The value of `text` with this decimal mark, or None if it is not a finite number written that way."""
+    text = text.strip().replace("−", "-")
+    if not _PATTERNS[decimal].fullmatch(text):
+        return None
+    thousands = "," if decimal == "." else "."
+    value = float(text.replace(thousands, "").replace(" ", "").replace(decimal, "."))
+    return value if math.isfinite(value) else None
+
+
+def is_number(text: str) -> bool:
+    return parse_number(text, ".") is not None or parse_number(text, ",") is not None
+
+
+def is_ambiguous(text: str) -> bool:
+    """Whether `text`, like 6.561, is one number with a decimal point and another with a decimal comma."""
+    with_point, with_comma = parse_number(text, "."), parse_number(text, ",")
+    return with_point is not None and with_comma is not None and with_point != with_comma
+
+
+def marks_shown(texts: Iterable[str]) -> dict[DecimalMark, str]:
+    """Each decimal mark that some text can only be read with, and the first such text."""
+    shown: dict[DecimalMark, str] = {}
+    for text in texts:
+        with_point, with_comma = parse_number(text, "."), parse_number(text, ",")
+        if (with_point is None) != (with_comma is None):
+            shown.setdefault("," if with_point is None else ".", text)
+    return shown
+
+
+class UnsettledMarkError(Exception):
+    """The texts do not tell which decimal mark they use. `text` is one that depends on the answer."""
+
+    def __init__(self, text: str, cause: str) -> None:
+        super().__init__(cause)
+        self.text = text
+
+
+def settle_decimal_mark(texts: list[str], neighbours: Iterable[str]) -> DecimalMark:
+    """The decimal mark of `texts`, told by themselves or, failing that, by the rest of their file."""
+    shown = marks_shown(texts)
+    if len(shown) == 2:
+        cause = f"'{shown[',']}' and '{shown['.']}' use different decimal marks"
+        raise UnsettledMarkError(shown[","], cause)
+    doubtful = next((text for text in texts if is_ambiguous(text)), None)
+    if not shown and doubtful is not None:
+        shown = marks_shown(neighbours)
+        if len(shown) != 1:
+            small, large = sorted(parse_number(doubtful, mark) or 0.0 for mark in (".", ","))
+            cause = f"'{doubtful}' may mean {small:g} or {large:g}, and nothing in the file settles it"
+            raise UnsettledMarkError(doubtful, cause)
+    return next(iter(shown), ".")
+
+
+def stated_mark(decimal: str | None, thousands: str | None) -> DecimalMark | None:
+    """The decimal mark that follows from a user's `decimal` or `thousands` setting."""
+    if decimal is not None:
+        return "," if decimal == "," else "."
+    if thousands in (".", ","):
+        return "," if thousands == "." else "."
+    return None

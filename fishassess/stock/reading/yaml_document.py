@@ -1,0 +1,192 @@
+"""YAML read into plain values with the line of each, and without YAML 1.1's surprises.
+
+`010` is ten, `3e5` is a number, `no` is a word, and a repeated key is an error.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from fishassess.common import limits
+from fishassess.common.errors import InputError, KeyPath, Problem, raise_if_any
+from fishassess.stock.reading.decoding import file_error, read_text
+
+_INTEGER = re.compile(r"[-+]?\d{1,30}", re.ASCII)
+_DECIMAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_CONSTANTS = {"": None, "~": None, "null": None, "true": True, "false": False}
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+
+
+class Written(float):
+    """A number that remembers its spelling, since 4.320 may have been meant as 4320."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The file a document came from, and the line of each key in it."""
+
+    path: Path | None = None
+    lines: dict[KeyPath, int] = field(default_factory=dict)
+
+    def locate(self, error: InputError) -> InputError:
+        """The same error, with a file and line on each problem that lacks them."""
+        return InputError(*dict.fromkeys(self.placed(problem) for problem in error.problems))
+
+    def placed(self, problem: Problem) -> Problem:
+        if problem.file is not None or self.path is None:
+            return problem
+        known = (problem.path[:length] for length in range(len(problem.path), 0, -1))
+        line = next((self.lines[path] for path in known if path in self.lines), 1)
+        return replace(problem, file=str(self.path), line=line)
+
+
+def read_yaml(path: Path) -> tuple[dict[Any, Any], Origin]:
+    text = read_text(path)
+    content, lines = parse_yaml(text, path)
+    if not isinstance(content, dict):
+        fix = "Write `key: value` lines; `fishassess init` writes a stock file to start from."
+        raise file_error(path, "the file does not hold keys and values", fix, 1)
+    return content, Origin(path, lines)
+
+
+def parse_yaml(text: str, path: Path) -> tuple[Any, dict[KeyPath, int]]:
+    builder = _Builder(yaml.parse(text, Loader=_LOADER), path)
+    try:
+        content = builder.document()
+    except yaml.YAMLError as error:
+        raise _syntax_error(error, text, path) from None
+    raise_if_any(builder.problems)
+    return content, builder.lines
+
+
+def _syntax_error(error: yaml.YAMLError, text: str, path: Path) -> InputError:
+    mark = getattr(error, "problem_mark", None)
+    lines = text.split("\n")
+    number = min(mark.line, len(lines) - 1) if mark else text[: getattr(error, "position", 0)].count("\n")
+    if re.match(r" *\t", lines[number]):
+        return file_error(path, "the line is indented with a tab", "Indent with spaces.", number + 1)
+    cause = f"this is not valid YAML: {getattr(error, 'problem', None) or getattr(error, 'reason', '')}"
+    fix = "Check the indentation and brackets here and just above, and put text with : # [ or { in quotes."
+    return file_error(path, cause, fix, number + 1)
+
+
+def _scalar(event: yaml.ScalarEvent) -> Any:
+    text = event.value
+    if event.style or event.tag == "tag:yaml.org,2002:str":
+        return text
+    if text.lower() in _CONSTANTS:
+        return _CONSTANTS[text.lower()]
+    if _INTEGER.fullmatch(text):
+        return int(text)
+    if _DECIMAL.fullmatch(text):
+        number = Written(text)
+        number.text = text
+        return number
+    return text
+
+
+class _Builder:
+    """Builds values from parser events, so that depth and alias limits apply before memory is spent."""
+
+    def __init__(self, events: Iterator[Any], path: Path) -> None:
+        self._events = events
+        self._path = path
+        self._anchors: dict[str, tuple[Any, int, int]] = {}
+        self._count = 0
+        self._deepest = 0
+        self.lines: dict[KeyPath, int] = {}
+        self.problems: list[Problem] = []
+
+    def document(self) -> Any:
+        documents: list[Any] = []
+        for event in self._events:
+            if isinstance(event, yaml.DocumentStartEvent):
+                content = self._value(next(self._events), ())
+                if content is not None and documents:
+                    raise self._error(event, "a second YAML document starts here", "Remove the `---` line.")
+                documents += [] if content is None else [content]
+        return documents[0] if documents else None
+
+    def _error(self, event: Any, cause: str, fix: str) -> InputError:
+        return file_error(self._path, cause, fix, event.start_mark.line + 1)
+
+    def _grow(self, event: Any, count: int, depth: int) -> None:
+        self._count += count
+        self._deepest = max(self._deepest, depth)
+        if depth > limits.YAML_DEPTH:
+            cause = f"values are nested deeper than the limit of {limits.YAML_DEPTH} levels"
+            raise self._error(event, cause, "Check the brackets and indentation.")
+        if self._count > limits.YAML_VALUES:
+            cause = f"the file, with its aliases expanded, passes the limit of {limits.YAML_VALUES:,} values"
+            raise self._error(event, cause, "Use fewer aliases.")
+
+    def _value(self, event: Any, path: KeyPath) -> Any:
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self._anchors:
+                cause = f"the alias *{event.anchor} has no finished anchor above it"
+                raise self._error(event, cause, "Define the anchor first, or put the text in quotes.")
+            value, count, height = self._anchors[event.anchor]
+            self._grow(event, count, len(path) + height)
+            return value
+        if event.tag not in (None, "!", "tag:yaml.org,2002:str"):
+            raise self._error(event, "YAML tags are not used here", "Remove the tag, or quote the text.")
+        count_before, deepest_before, self._deepest = self._count, self._deepest, 0
+        self._grow(event, 1, len(path))
+        if isinstance(event, yaml.MappingStartEvent):
+            value = self._mapping(path)
+        elif isinstance(event, yaml.SequenceStartEvent):
+            value = self._sequence(path)
+        else:
+            value = _scalar(event)
+        if event.anchor:
+            self._anchors[event.anchor] = (value, self._count - count_before, self._deepest - len(path))
+        self._deepest = max(self._deepest, deepest_before)
+        return value
+
+    def _sequence(self, path: KeyPath) -> list[Any]:
+        items: list[Any] = []
+        while not isinstance(event := next(self._events), yaml.SequenceEndEvent):
+            self.lines[*path, len(items)] = event.start_mark.line + 1
+            items.append(self._value(event, (*path, len(items))))
+        return items
+
+    def _mapping(self, path: KeyPath) -> dict[Any, Any]:
+        items: dict[Any, Any] = {}
+        merged: dict[Any, Any] = {}
+        previous_end = None
+        while not isinstance(key_event := next(self._events), yaml.MappingEndEvent):
+            if not isinstance(key_event, yaml.ScalarEvent):
+                raise self._error(key_event, "a key must be a word or a number", "Put it in quotes.")
+            key, line = _scalar(key_event), key_event.start_mark.line + 1  # type: ignore[union-attr]
+            key = key if isinstance(key, int | float) and not isinstance(key, bool) else key_event.value
+            value_event = next(self._events)
+            value = self._value(value_event, (*path, key))
+            if key == "<<" and isinstance(value, dict):
+                merged |= value
+            elif value is None and key_event.value[:1].isdigit() and _touches(previous_end, key_event):
+                cause = f"the comma before {key_event.value} ends the value, so the number is cut in two"
+                fix = "Write decimals with a point (0.338) and leave out thousands marks (6561)."
+                self.problems.append(Problem(cause, fix, path, str(self._path), line))
+            elif key in items:
+                cause = f"'{key}' is given twice, first on line {self.lines[*path, key]}"
+                self.problems.append(Problem(cause, "Keep one of them.", path, str(self._path), line))
+            else:
+                items[key] = value
+                self.lines[*path, key] = line
+            previous_end = value_event.end_mark
+        return merged | items
+
+
+def _touches(previous_end: Any, event: Any) -> bool:
+    """Whether only a comma parts this event from the value before it, as in {1986: 0,338}."""
+    start = event.start_mark
+    return previous_end is not None and (start.line, start.column) == (
+        previous_end.line,
+        previous_end.column + 1,
+    )

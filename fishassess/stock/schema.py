@@ -1,0 +1,132 @@
+"""The stock: its data, stated once, and the models that share them."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import Field, PrivateAttr, field_validator, model_validator
+
+from fishassess.common.errors import InputError, KeyPath, Problem, bad_input, raise_if_any
+from fishassess.common.version import FORMAT
+from fishassess.stock.biology import Biology, Fleet
+from fishassess.stock.consistency import inconsistencies
+from fishassess.stock.indices import Index
+from fishassess.stock.models.registry import AnyModel, with_inheritance
+from fishassess.stock.reading.yaml_document import Origin, read_yaml
+from fishassess.stock.risk import Risk
+from fishassess.stock.run import Run
+from fishassess.stock.section import Section
+from fishassess.stock.table_fields import AmountsByAge, AmountsByYear, ByYear
+from fishassess.stock.tables import DataTable, Provenance
+from fishassess.stock.units import Units
+
+
+class Stock(Section):
+    """A fishassess stock file."""
+
+    format: int = FORMAT
+    name: str = Field(min_length=1)
+    species: str | None = None
+    source: str | None = None
+    notes: str | None = None
+    provenance: Provenance | None = None
+    units: Units = Field(default_factory=Units)
+    catch: AmountsByYear | None = None
+    fleets: dict[str, Fleet] = {}
+    catch_at_age: AmountsByAge | None = None
+    indices: dict[str, Index] = {}
+    covariates: dict[str, ByYear] = {}
+    biology: Biology | None = None
+    models: dict[str, AnyModel]
+    risk: Risk | None = None
+    run: Run | None = None
+    truth: dict[str, float] = {}
+
+    _origin: Origin = PrivateAttr(default_factory=Origin)
+
+    @classmethod
+    def expand_shorthand(cls, written: Any) -> Any:
+        if isinstance(written, dict) and isinstance(written.get("models"), dict):
+            return written | {"models": with_inheritance(written["models"])}
+        return written
+
+    @field_validator("format")
+    @classmethod
+    def _is_known_format(cls, version: int) -> int:
+        if version != FORMAT:
+            raise bad_input(
+                f"this release reads format {FORMAT}, not {version}", "Upgrade fishassess, or correct it."
+            )
+        return version
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        raise_if_any(inconsistencies(self))
+        return self
+
+    @property
+    def origin(self) -> Origin:
+        return self._origin
+
+    @property
+    def stem(self) -> str:
+        """The name of the stock's file without its suffix, or its own name if it has no file."""
+        return self._origin.path.stem if self._origin.path else self.name
+
+    def document(self) -> dict[str, Any]:
+        """The stock as plain values with every table inline. `stock_from` reads it back."""
+        return self.model_dump(exclude_unset=True, exclude_none=True)
+
+    @property
+    def checksum(self) -> str:
+        """SHA-256 of everything that was read, the tables in other files included."""
+        return hashlib.sha256(json.dumps(self.document()).encode()).hexdigest()
+
+    def tables(self) -> Iterator[tuple[KeyPath, DataTable, Provenance | None]]:
+        """Every data table with its key and its provenance, its own or that of the nearest block around it."""
+        return _tables_in(self, (), None)
+
+    @property
+    def illustrative(self) -> bool:
+        """Whether anything in the stock is invented or simulated."""
+        return self.provenance == "illustrative" or any(
+            label == "illustrative" for _, _, label in self.tables()
+        )
+
+    def doubts(self) -> list[Problem]:
+        """Readings that are valid, but may not be what was meant."""
+        return [
+            self._origin.placed(replace(doubt, path=(*path, *doubt.path)))
+            for path, table, _ in self.tables()
+            for doubt in table.doubts
+        ]
+
+
+def _tables_in(
+    value: object, path: KeyPath, provenance: Provenance | None
+) -> Iterator[tuple[KeyPath, DataTable, Provenance | None]]:
+    provenance = getattr(value, "provenance", None) or provenance
+    if isinstance(value, DataTable):
+        yield path, value, provenance
+    elif isinstance(value, Section | dict):
+        for key, item in dict(value).items():
+            yield from _tables_in(item, (*path, key), provenance)
+
+
+def stock_from(document: dict[str, Any], origin: Origin | None = None) -> Stock:
+    """Validate a stock given as plain values. Table files are sought beside the file in `origin`."""
+    origin = origin or Origin()
+    try:
+        stock = Stock.read(document, {"folder": origin.path.parent if origin.path else Path()})
+    except InputError as error:
+        raise origin.locate(error) from None
+    stock._origin = origin
+    return stock
+
+
+def load_stock(path: str | Path) -> Stock:
+    """Read and validate a stock file. Raises InputError, which lists every fault with its file and line."""
+    return stock_from(*read_yaml(Path(path)))

@@ -1,0 +1,120 @@
+"""Data tables once read: values by year, or by year and age, each knowing where it was written."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, Self
+
+import numpy as np
+
+from fishassess.common.arrays import Array
+from fishassess.common.errors import Problem, raise_if_any
+from fishassess.stock.reading.layout import Key, describe_key
+
+Provenance = Literal["published", "illustrative"]
+
+
+@dataclass(frozen=True)
+class DataTable:
+    """`cells` maps (year, age) to a value, or to None where it is missing.
+
+    `places` holds, for each cell, a problem with its location filled in and its cause left to complete.
+    """
+
+    cells: dict[Key, float | None]
+    provenance: Provenance | None = None
+    source: str | None = None
+    places: dict[Key, Problem] = field(default_factory=dict, compare=False, repr=False)
+    heading: str = field(default="", compare=False)
+    doubts: tuple[Problem, ...] = field(default=(), compare=False)
+
+    @property
+    def years(self) -> list[int]:
+        """Years with at least one value."""
+        return sorted(
+            {year for (year, _), value in self.cells.items() if year is not None and value is not None}
+        )
+
+    def problem(self, key: Key, cause: str, fix: str) -> Problem:
+        place = self.places.get(key, Problem(""))
+        return replace(place, cause=place.cause + cause, fix=fix)
+
+    def require(self, holds: Callable[[float], bool], fault: str, fix: str) -> Self:
+        """Refuse, cell by cell, the values for which the condition fails."""
+        failed = [(key, value) for key, value in self.cells.items() if value is not None and not holds(value)]
+        raise_if_any(
+            self.problem(key, f"{value:g} ({describe_key(key)}) {fault}", fix) for key, value in failed[:20]
+        )
+        return self
+
+    def with_cells(self, cells: dict[Key, float | None]) -> Self:
+        return replace(self, cells=self.cells | cells)
+
+    def _with_labels(self, written: Any, **keys: Any) -> Any:
+        labels = {"provenance": self.provenance, "source": self.source} | keys
+        stated = {name: label for name, label in labels.items() if label is not None}
+        return stated | {"values": written} if stated else written
+
+
+class YearSeries(DataTable):
+    """One value a year."""
+
+    @classmethod
+    def of(cls, values: dict[int, float], provenance: Provenance | None = None) -> Self:
+        return cls({(year, None): value for year, value in values.items()}, provenance)
+
+    @property
+    def values(self) -> dict[int, float]:
+        return {year: self.cells[year, None] or 0.0 for year in self.years}
+
+    def array(self, years: Iterable[int]) -> Array:
+        """Shape (years,), NaN where missing. A single stated number serves every year."""
+        every_year = self.cells.get((None, None))
+        return np.array([self.cells.get((int(year), None), every_year) for year in years], dtype=float)
+
+    def written(self) -> Any:
+        """The table as it would stand inline in a stock file."""
+        return self._with_labels(self.cells.get((None, None), self.values))
+
+
+@dataclass(frozen=True)
+class AgeTable(DataTable):
+    """Values by age, by year, by both or by neither.
+
+    In a `positional` table the rows were plain lists, and ages count from 0 until the stock's ages are known.
+    """
+
+    positional: bool = False
+
+    @property
+    def ages(self) -> list[int]:
+        return sorted({age for _, age in self.cells if age is not None})
+
+    @property
+    def by_year(self) -> bool:
+        return any(year is not None for year, _ in self.cells)
+
+    def starting_at(self, first_age: int) -> Self:
+        """Give the columns of a positional table their ages."""
+        if not self.positional:
+            return self
+        moved = {key: (key[0], first_age + (key[1] or 0)) for key in self.cells}
+        cells = {moved[key]: value for key, value in self.cells.items()}
+        places = {moved[key]: place for key, place in self.places.items()}
+        return replace(self, cells=cells, places=places, positional=False)
+
+    def array(self, years: Sequence[int], ages: Sequence[int]) -> Array:
+        """Shape (years, ages), NaN where missing."""
+        by_year, by_age = self.by_year, bool(self.ages)
+        rows = [[(year if by_year else None, age if by_age else None) for age in ages] for year in years]
+        return np.array([[self.cells.get(key) for key in row] for row in rows], dtype=float)
+
+    def written(self) -> Any:
+        """The table as it would stand inline in a stock file."""
+        ages = self.ages
+        years = sorted({year for year, _ in self.cells if year is not None})
+
+        def row(year: int | None) -> Any:
+            return [self.cells.get((year, age)) for age in ages] if ages else self.cells[year, None]
+
+        values = {year: row(year) for year in years} if years else row(None)
+        return self._with_labels(values, ages=[ages[0], ages[-1]] if ages and not self.positional else None)
