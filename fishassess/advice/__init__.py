@@ -1,0 +1,1 @@
+"""Targets, projection, risk and the biologically acceptable catch (CBA)."""

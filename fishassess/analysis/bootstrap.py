@@ -1,0 +1,107 @@
+"""The bootstrap: index values simulated around the fit, each set refitted to convergence."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fishassess.common.arrays import Array
+from fishassess.common.progress import report_progress
+from fishassess.common.text import Share, Text
+from fishassess.engines.results import Check, Draws, IndexFit, Severity, Solution
+
+_CHUNK = 1000
+_CAUTION_SHARE = 0.1
+_UNRELIABLE_SHARE = 0.5
+_TASK = Text("Bootstrap", "Bootstrap")
+
+
+@dataclass(frozen=True)
+class Replicates:
+    """The draws behind intervals and risk, and how they came about.
+
+    Replicates on a bound or not converged stay among the draws; `failed` ones have no answer to keep.
+    """
+
+    method: str
+    requested: int
+    draws: Draws | None
+    at_bound: int = 0
+    not_converged: int = 0
+    failed: int = 0
+    checks: list[Check] = field(default_factory=list)
+
+
+def pseudo_observations(
+    indices: list[IndexFit], method: str, count: int, generator: np.random.Generator, inflation: float = 1.0
+) -> list[Array]:
+    """Log values of shape (count, observations) for each index.
+
+    `parametric` draws normal errors. `residual` resamples the index's own standardised, centred residuals.
+    """
+    simulated = []
+    for index in indices:
+        sd = index.log_sd[index.used]
+        if method == "parametric":
+            scores = generator.standard_normal((count, len(sd)))
+        else:
+            pool = (index.residuals / index.log_sd)[index.observed > 0]
+            scores = generator.choice(pool - pool.mean(), (count, len(sd)))
+        simulated.append(np.log(index.predicted[index.used]) + inflation * sd * scores)
+    return simulated
+
+
+def bootstrap(
+    solution: Solution, method: str, count: int, generator: np.random.Generator, inflate: bool = False
+) -> Replicates:
+    """With `inflate`, errors grow by √(n / (n − k)) to undo the downward bias of the fitted σ."""
+    assert solution.refit is not None
+    observations = sum(int(index.used.sum()) for index in solution.indices)
+    spare = observations - (solution.parameter_count or 0) + len(solution.indices)
+    inflation = float(np.sqrt(observations / spare)) if inflate and 0 < spare < observations else 1.0
+    parts = []
+    for done in range(0, count, _CHUNK):
+        report_progress(_TASK, done / count)
+        simulated = pseudo_observations(
+            solution.indices, method, min(_CHUNK, count - done), generator, inflation
+        )
+        parts.append(solution.refit(simulated, generator))
+    report_progress(_TASK, 1.0)
+    failed = np.concatenate([part.failed for part in parts])
+    at_bound = int(sum((part.at_bound & ~part.failed).sum() for part in parts))
+    not_converged = int(sum((~part.converged & ~part.failed).sum() for part in parts))
+    draws = Draws.concatenate([part.draws for part in parts]).take(np.flatnonzero(~failed))
+    checks = _checks(count, at_bound, not_converged, int(failed.sum()))
+    return Replicates(
+        method, count, draws if len(draws) else None, at_bound, not_converged, int(failed.sum()), checks
+    )
+
+
+def _checks(count: int, at_bound: int, not_converged: int, failed: int) -> list[Check]:
+    findings = {
+        "replicates_at_bound": (
+            at_bound,
+            "{number} of {count} replicates ({share}) ended on a bound. They are kept, so the intervals depend on the bounds.",
+            "{number} de {count} réplicas ({share}) terminaron en una cota. Se conservan, así que los intervalos dependen de las cotas.",
+        ),
+        "replicates_not_converged": (
+            not_converged,
+            "{number} of {count} replicates ({share}) did not converge. They are kept at their best point.",
+            "{number} de {count} réplicas ({share}) no convergieron. Se conservan en su mejor punto.",
+        ),
+        "replicates_failed": (
+            failed,
+            "{number} of {count} replicates ({share}) gave no answer, and are missing from intervals and risk.",
+            "{number} de {count} réplicas ({share}) no dieron resultado y faltan en los intervalos y el riesgo.",
+        ),
+    }
+    checks = []
+    for code, (number, english, spanish) in findings.items():
+        if number:
+            share = number / count
+            severity: Severity = "caution" if share > _CAUTION_SHARE else "note"
+            if share > _UNRELIABLE_SHARE and code != "replicates_at_bound":
+                severity = "unreliable"
+            checks.append(
+                Check(code, severity, Text(english, spanish, number=number, count=count, share=Share(share)))
+            )
+    return checks

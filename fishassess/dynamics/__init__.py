@@ -1,0 +1,1 @@
+"""The field's equations as pure array functions, each with a leading axis of parameter sets."""

@@ -1,0 +1,71 @@
+"""Surplus production (Schaefer 1954; Pella & Tomlinson 1969; Fox 1970), as in Cordo's appendix I.
+
+Biomass, K and catch share one unit; r is per year; p is the shape, 1 for Schaefer and 0 for Fox.
+"""
+
+import numpy as np
+
+from fishassess.common.arrays import Array, Values
+
+# A collapsed stock keeps this share of K, so that its logarithm exists.
+_REMNANT = 1e-9
+# The equations have p = 0 as a limit; this stand-in gives it to full precision through expm1 and log1p.
+_NEAR_ZERO = 1e-30
+
+
+def surplus_production(biomass: Array, r: Values, capacity: Values, shape: Values) -> Array:
+    """g(B) = (r/p) B (1 − (B/K)^p), which is r B ln(K/B) at p = 0.
+
+    Growth in one year from biomass on 1 January. Arguments broadcast together.
+    """
+    if isinstance(shape, float) and shape == 1:
+        return r * biomass * (1 - biomass / capacity)
+    shape = np.where(shape == 0, _NEAR_ZERO, shape)
+    return -r / shape * biomass * np.expm1(shape * np.log(biomass / capacity))
+
+
+def next_biomass(
+    biomass: Array, catch: Values, r: Values, capacity: Values, shape: Values, floor: float = _REMNANT
+) -> tuple[Array, Array]:
+    """B′ = B + g(B) − C, from 1 January to the next, never below `floor` × K.
+
+    Returns B′ and the part of the catch that was not there to be taken. Arguments broadcast together.
+    """
+    remaining = biomass + surplus_production(biomass, r, capacity, shape) - catch
+    following = np.maximum(remaining, floor * capacity)
+    return following, np.minimum(following - remaining, catch)
+
+
+def biomass_history(
+    initial: Array, catch: Array, r: Values, capacity: Values, shape: Values
+) -> tuple[Array, Array]:
+    """Biomass on 1 January, shape (sets, years + 1), and catch not taken, shape (sets, years).
+
+    `initial` has shape (sets,) and `catch` (years,).
+    """
+    # Years lead in memory, so each step works on one contiguous row.
+    biomass = np.empty((len(catch) + 1, len(initial)))
+    shortfall = np.empty((len(catch), len(initial)))
+    biomass[0] = initial
+    for year, removed in enumerate(catch.tolist()):
+        biomass[year + 1], shortfall[year] = next_biomass(biomass[year], removed, r, capacity, shape)
+    return biomass.T, shortfall.T
+
+
+def biomass_within_year(biomass: Array, fraction: float) -> Array:
+    """Biomass at a fraction of each year, on the line between its start and its end.
+
+    `biomass` has shape (sets, years + 1) and the result (sets, years).
+    """
+    return (1 - fraction) * biomass[:, :-1] + fraction * biomass[:, 1:]
+
+
+def maximum_sustainable_yield(r: Array, capacity: Array, shape: Values) -> tuple[Array, Array, Array]:
+    """MSY per year, Bmsy = K (1 + p)^(−1/p), and Fmsy = r / (1 + p), each of shape (sets,).
+
+    F here is the year's catch over biomass on 1 January.
+    """
+    shape = np.where(shape == 0, _NEAR_ZERO, shape)
+    biomass = capacity * np.exp(-np.log1p(shape) / shape)
+    rate = r / (1 + shape)
+    return rate * biomass, biomass, rate

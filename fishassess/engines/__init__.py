@@ -1,0 +1,1 @@
+"""The assessment models, the interface they share, and the dispatcher."""

@@ -1,0 +1,103 @@
+"""The base of engines whose parameters give one trajectory, which is compared with the indices."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from fishassess.common.arrays import Array
+from fishassess.common.exhibits import Exhibit
+from fishassess.engines.labels import Label
+from fishassess.engines.likelihood.index_term import SMALLEST_SIGMA, typical_sd
+from fishassess.engines.model import Model
+from fishassess.engines.observations import Observations, index_labels, index_settings
+from fishassess.engines.parameters import Parameter, ParameterSpace, with_settings
+from fishassess.engines.results import Check, Draws, Series, Solution
+from fishassess.stock.parameters import ParameterSetting
+from fishassess.stock.run import Run
+
+
+class Trajectory(NamedTuple):
+    """`abundance` is what each index measures, (sets, years). `shortfall` is the share of each year's catch
+    that could not be taken, (sets, years). `depletion` is final over unfished size, (sets,).
+    """
+
+    abundance: dict[str, Array]
+    shortfall: Array
+    depletion: Array
+
+
+class LikelihoodModel(Model):
+    """Subclasses set `observations`, call `declare`, and provide `simulate` and `describe`."""
+
+    observations: list[Observations]
+    space: ParameterSpace
+    # The parameter that sets the size of the stock.
+    scale: str
+    # Starting points are sought at these values of `Trajectory.depletion`.
+    start_depletions = (0.003, 0.01, 0.03, 0.06, 0.1, 0.17, 0.25, 0.35, 0.45, 0.55, 0.65, 0.78, 0.9, 0.97)
+
+    @abstractmethod
+    def simulate(self, values: dict[str, Array]) -> Trajectory:
+        """Run the history for a batch of parameter values."""
+
+    @abstractmethod
+    def describe(self, values: dict[str, Array]) -> Draws:
+        """Everything reported and projected for a batch of values, which include each index's q and σ."""
+
+    def at_age(self, values: dict[str, Array]) -> dict[str, Series]:
+        return {}
+
+    def exhibits(self, point: Draws) -> list[Exhibit]:
+        return []
+
+    def checks(self, point: Draws) -> list[Check]:
+        return []
+
+    def solve(self, run: Run) -> Solution:
+        from fishassess.engines.likelihood.solver import solve
+
+        return solve(self)
+
+    @property
+    def labels(self) -> dict[str, Label]:
+        labels = super().labels
+        for observations in self.observations:
+            labels |= index_labels(observations.name)
+        return labels
+
+    def declare(self, defaults: list[Parameter], stated: Mapping[str, ParameterSetting]) -> None:
+        """Set the parameters from the engine's defaults, the indices and the user's `parameters` block."""
+        settings = index_settings(self.case, self.observations, stated)
+        settings = self._known_sigmas() | settings
+        for observations in self.observations:
+            for default in _index_parameters(observations):
+                censored = observations.index.detection_limit is not None and not default.name.startswith(
+                    "power"
+                )
+                if censored or default.name in settings:
+                    defaults = [*defaults, default]
+        self.space = ParameterSpace(with_settings(defaults, settings, self.case))
+        if self.space.free and not self.observations and any(each.prior is None for each in self.space.free):
+            cause = "no index has a value in the model's years, so nothing can be estimated"
+            raise self.case.error(cause, "Add an index, or fix every parameter.")
+
+    def _known_sigmas(self) -> dict[str, ParameterSetting]:
+        """A single CV, or CVs by year with `scale_cv: false`, are taken as they stand."""
+        return {
+            f"sigma_{each.name}": ParameterSetting(fixed=typical_sd(each.stated_sd[each.positions]))
+            for each in self.observations
+            if each.stated_sd is not None
+            and each.index.cv
+            and not (each.index.cv.years and each.index.scale_cv)
+        }
+
+
+def _index_parameters(observations: Observations) -> list[Parameter]:
+    name, typical = observations.name, float(np.exp(observations.log_values.mean()))
+    return [
+        Parameter(f"q_{name}", typical * 1e-30, typical * 1e15),
+        Parameter(f"sigma_{name}", SMALLEST_SIGMA, 10.0),
+        Parameter(f"power_{name}", 0.1, 5.0),
+    ]

@@ -1,0 +1,104 @@
+"""The interface between an engine and everything that is done with one."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple, Protocol
+
+import numpy as np
+
+from fishassess.common.arrays import Array, Integers, Values
+from fishassess.common.text import Words
+from fishassess.engines.labels import Label, common_labels
+from fishassess.engines.results import Draws, Solution
+from fishassess.stock.case import Case
+from fishassess.stock.risk import Control, Scenario
+from fishassess.stock.run import Run
+
+
+@dataclass(frozen=True)
+class Harvest:
+    """One year's fishing: a `rate` (F), a `catch` by the present fleets, and `extra` catch by named fleets.
+
+    All three add up, and a zero takes nothing.
+    """
+
+    catch: Values = 0.0
+    rate: Values = 0.0
+    extra: dict[str, float] = field(default_factory=dict)
+
+
+class Step(NamedTuple):
+    """One projected year, each array of shape (simulations,). Targets are compared with `biomass`."""
+
+    state: Any
+    biomass: Array
+    total_biomass: Array
+    catch: Array
+    rate: Array
+    # True where the harvest asked for could not be taken in full.
+    capped: Any
+
+
+class Population(Protocol):
+    """Simulated stocks on 1 January of the first year without catch data.
+
+    All random numbers are drawn when it is made, so every level of fishing meets the same future.
+    """
+
+    @property
+    def start(self) -> Any: ...
+
+    def advance(self, state: Any, step: int, harvest: Harvest) -> Step:
+        """Fish year number `step` (from 0) and grow to the next 1 January. `state` is left unchanged."""
+
+
+class Model(ABC):
+    """An engine bound to one case. Making one checks that the data can feed it."""
+
+    # The series that status and targets are measured on, and the estimate that `B0` in a target stands for.
+    status_series = "biomass"
+    unfished_estimate = "K"
+    default_control: Control = "catch"
+    default_bootstrap: Literal["parametric", "residual"] = "parametric"
+    # The keys of a scenario, beyond the options, that its projection acts on.
+    scenario_keys: frozenset[str] = frozenset()
+    # Whether it can predict an index in final years that have catch but no index.
+    can_hindcast = True
+    # Said beside the advice, where a target does not mean what it usually does.
+    target_note: Words = ""
+
+    def __init__(self, case: Case) -> None:
+        self.case = case
+
+    @property
+    def years(self) -> Integers:
+        """The years with catch data."""
+        return self.case.years
+
+    @property
+    def last_catch(self) -> float:
+        return float(self.case.catch[-1])
+
+    @property
+    def labels(self) -> dict[str, Label]:
+        """A label and unit for each estimate and series."""
+        return common_labels(self.case.stock.units)
+
+    @property
+    @abstractmethod
+    def method(self) -> Words:
+        """A few sentences on the model, for the report."""
+
+    @abstractmethod
+    def solve(self, run: Run) -> Solution:
+        """Fit the model. Raises FitError if that cannot be done."""
+
+    @abstractmethod
+    def population(
+        self, draws: Draws, scenario: Scenario, steps: int, generator: np.random.Generator
+    ) -> Population:
+        """One simulated stock for each draw, ready to be projected for `steps` years."""
+
+    def current_rate(self, draws: Draws, scenario: Scenario) -> Array:
+        """The F that a multiplier of 1 stands for, shape (draws,)."""
+        return draws.series["F"].values[:, -1]

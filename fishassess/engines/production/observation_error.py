@@ -1,0 +1,79 @@
+"""The production model with observation error only, fitted by maximum likelihood (Cordo, appendix I)."""
+
+import numpy as np
+
+from fishassess.common.arrays import Array
+from fishassess.common.exhibits import Exhibit
+from fishassess.common.text import Text
+from fishassess.dynamics.production import biomass_history, biomass_within_year
+from fishassess.engines.labels import Label
+from fishassess.engines.likelihood.model import LikelihoodModel, Trajectory
+from fishassess.engines.model import Population
+from fishassess.engines.observations import observations_of, year_fraction
+from fishassess.engines.production import quantities
+from fishassess.engines.production.population import SCENARIO_KEYS, BiomassPopulation
+from fishassess.engines.results import Check, Draws
+from fishassess.stock.case import Case
+from fishassess.stock.models.production import ProductionSettings
+from fishassess.stock.risk import Scenario
+
+
+class ProductionModel(LikelihoodModel):
+    scale = "K"
+    scenario_keys = SCENARIO_KEYS
+
+    def __init__(self, case: Case) -> None:
+        super().__init__(case)
+        assert isinstance(case.settings, ProductionSettings)
+        self.form = case.settings.form
+        self.catch = case.catch
+        self._per_catch = 1 / np.where(self.catch > 0, self.catch, np.inf)
+        self.observations = observations_of(case, case.years, sees_next_january=True)
+        self.declare(
+            quantities.default_parameters(case, case.settings, self.observations), case.settings.parameters
+        )
+
+    @property
+    def labels(self) -> dict[str, Label]:
+        return super().labels | quantities.production_labels(self.case)
+
+    @property
+    def method(self) -> Text:
+        return Text(
+            "{form} surplus-production model in yearly steps, with exact catches and lognormal error on the "
+            "indices, fitted by maximum likelihood from many starts.",
+            "Modelo de producción excedente de {form} en pasos anuales, con capturas exactas y error lognormal "
+            "en los índices, ajustado por máxima verosimilitud desde muchos valores iniciales.",
+            form=quantities.FORM_NAMES[self.form],
+        )
+
+    def _history(self, values: dict[str, Array]) -> tuple[Array, Array]:
+        shape = values["p"] if "p" in values else quantities.SHAPES[self.form]
+        return biomass_history(
+            values["initial_depletion"] * values["K"], self.catch, values["r"], values["K"], shape
+        )
+
+    def simulate(self, values: dict[str, Array]) -> Trajectory:
+        biomass, shortfall = self._history(values)
+        abundance = {
+            each.name: biomass_within_year(biomass, fraction)
+            if (fraction := year_fraction(each.index))
+            else biomass
+            for each in self.observations
+        }
+        return Trajectory(abundance, shortfall * self._per_catch, biomass[:, -1] / values["K"])
+
+    def describe(self, values: dict[str, Array]) -> Draws:
+        biomass, shortfall = self._history(values)
+        return quantities.production_draws(self.case, values, biomass, self.catch - shortfall, self.form)
+
+    def checks(self, point: Draws) -> list[Check]:
+        return quantities.production_checks(point)
+
+    def exhibits(self, point: Draws) -> list[Exhibit]:
+        return [quantities.production_chart(self.case, point)]
+
+    def population(
+        self, draws: Draws, scenario: Scenario, steps: int, generator: np.random.Generator
+    ) -> Population:
+        return BiomassPopulation(draws, scenario, steps, generator)

@@ -1,0 +1,167 @@
+"""What an engine hands back: draws of every quantity, the fit to each index, and its own checks."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from fishassess.common.arrays import Array, Flags, Integers
+from fishassess.common.exhibits import Exhibit
+from fishassess.common.text import Text, Words, joined
+
+Severity = Literal["note", "caution", "unreliable"]
+
+
+@dataclass(frozen=True)
+class Check:
+    """A finding about a fit or its advice. A `note` informs without changing the verdict."""
+
+    code: str
+    severity: Severity
+    finding: Words
+    next_step: Words = ""
+
+    @property
+    def message(self) -> Text:
+        return joined(" ", self.finding, self.next_step)
+
+
+@dataclass(frozen=True)
+class Series:
+    """`values` has shape (draws, years), or (draws, years, ages) with `first_age`. NaN is "not estimated"."""
+
+    first_year: int
+    values: Array
+    first_age: int = 0
+
+    @property
+    def years(self) -> Integers:
+        return self.first_year + np.arange(self.values.shape[1])
+
+    @property
+    def ages(self) -> Integers:
+        return self.first_age + np.arange(self.values.shape[2])
+
+
+@dataclass(frozen=True)
+class Draws:
+    """Parameter sets with everything that follows from each. Every array leads with the draws.
+
+    `state` is what the engine needs to project them. A point estimate is a batch of one.
+    """
+
+    estimates: dict[str, Array]
+    series: dict[str, Series] = field(default_factory=dict)
+    state: dict[str, Array] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(next(iter(self.estimates.values())))
+
+    def take(self, rows: Integers) -> "Draws":
+        return Draws(
+            {name: values[rows] for name, values in self.estimates.items()},
+            {name: replace(series, values=series.values[rows]) for name, series in self.series.items()},
+            {name: values[rows] for name, values in self.state.items()},
+        )
+
+    @staticmethod
+    def concatenate(parts: Sequence["Draws"]) -> "Draws":
+        return Draws(
+            {name: np.concatenate([part.estimates[name] for part in parts]) for name in parts[0].estimates},
+            {
+                name: replace(series, values=np.concatenate([part.series[name].values for part in parts]))
+                for name, series in parts[0].series.items()
+            },
+            {name: np.concatenate([part.state[name] for part in parts]) for name in parts[0].state},
+        )
+
+
+@dataclass(frozen=True)
+class Refits:
+    """Draws from refitting, and how each search ended. `failed` rows have no finite answer."""
+
+    draws: Draws
+    converged: Flags
+    at_bound: Flags
+    failed: Flags
+
+
+@dataclass(frozen=True)
+class IndexFit:
+    """One index (or one age of it) against the model, in every year that the model can predict.
+
+    `observed` is NaN where there is no observation, and 0 where a survey found nothing.
+    `log_sd` is the standard deviation of its error on the log scale.
+    """
+
+    name: str
+    years: Integers
+    observed: Array
+    predicted: Array
+    log_sd: Array
+    age: int | None = None
+    detection_limit: float | None = None
+
+    @property
+    def label(self) -> Words:
+        if self.age is None:
+            return self.name
+        return Text("{name}, age {age}", "{name}, edad {age}", name=self.name, age=self.age)
+
+    @property
+    def used(self) -> Flags:
+        return np.isfinite(self.observed)
+
+    @property
+    def residuals(self) -> Array:
+        """ln(observed / predicted); NaN without a positive observation."""
+        return np.log(np.where(self.observed > 0, self.observed, np.nan) / self.predicted)
+
+
+@dataclass(frozen=True)
+class Profile:
+    """The best objective at each fixed value of a parameter, less the optimum, and each index's share of it.
+
+    `interval` holds the values within 1.92 of the optimum; `open_ends` says which ends are search bounds.
+    """
+
+    parameter: str
+    values: Array
+    rise: Array
+    shares: dict[str, Array]
+    interval: tuple[float, float]
+    open_ends: tuple[bool, bool]
+
+
+@dataclass(frozen=True)
+class Restarts:
+    """Where searches from different starts ended, best first."""
+
+    objective: Array
+    converged: Flags
+    draws: Draws
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A fitted model.
+
+    Uncertainty comes from `posterior` if there is one, or else from `refit`, which takes pseudo-observations
+    (for each index, logs of shape (replicates, observations)) and a random stream.
+    `details` is anything further for the result document, as plain values.
+    """
+
+    point: Draws
+    indices: list[IndexFit] = field(default_factory=list)
+    at_age: dict[str, Series] = field(default_factory=dict)
+    nll: float | None = None
+    parameter_count: int | None = None
+    fixed: frozenset[str] = frozenset()
+    checks: list[Check] = field(default_factory=list)
+    exhibits: list[Exhibit] = field(default_factory=list)
+    details: dict[str, object] = field(default_factory=dict)
+    posterior: Draws | None = None
+    refit: Callable[[list[Array], np.random.Generator], Refits] | None = None
+    profiles: Callable[[], tuple[list[Profile], list[Check]]] | None = None
+    restarts: Callable[[np.random.Generator], Restarts] | None = None

@@ -1,0 +1,1 @@
+"""Optimiser, root finders and samplers. Knows nothing of fish."""

@@ -1,0 +1,90 @@
+"""Probability distributions with two arguments, on arrays.
+
+SciPy is imported only by the families that need it, since loading it takes longer than most fits.
+"""
+
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+
+from fishassess.common.arrays import Array, Values
+
+_TAIL = 1e-15
+
+
+def log_sd_from_cv(cv: Values) -> Array:
+    """The log-scale standard deviation of a lognormal with this coefficient of variation."""
+    return np.sqrt(np.log1p(np.square(cv)))
+
+
+def normal_quantile(probability: float) -> float:
+    return NormalDist().inv_cdf(probability)
+
+
+def positive_factors(cv: float, family: str, count: int, generator: np.random.Generator) -> Array:
+    """Factors around 1: lognormal with mean 1, or normal with each non-positive draw made again."""
+    if family == "lognormal":
+        sd = float(log_sd_from_cv(cv))
+        return generator.lognormal(-(sd**2) / 2, sd, count)
+    factors = generator.normal(1, cv, count)
+    while (redraw := factors <= 0).any():
+        factors[redraw] = generator.normal(1, cv, redraw.sum())
+    return factors
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """Arguments by family: normal (mean, sd); lognormal (median, log sd); uniform and log_uniform (min, max);
+    beta (a, b); gamma and inverse_gamma (shape, rate).
+    """
+
+    family: str
+    first: float
+    second: float
+
+    @property
+    def is_flat(self) -> bool:
+        return self.family in ("uniform", "log_uniform")
+
+    @property
+    def support(self) -> tuple[float, float]:
+        if self.is_flat:
+            return self.first, self.second
+        return {"normal": (-np.inf, np.inf), "beta": (0.0, 1.0)}.get(self.family, (0.0, np.inf))
+
+    def normal_score(self, values: Array) -> Array:
+        """The standard normal value with the same cumulative probability; not for flat families."""
+        if self.family == "normal":
+            return (values - self.first) / self.second
+        if self.family == "lognormal":
+            return np.log(values / self.first) / self.second
+        from scipy import special
+
+        if self.family == "beta":
+            below = special.betainc(self.first, self.second, values)
+        elif self.family == "gamma":
+            below = special.gammainc(self.first, self.second * values)
+        else:
+            below = special.gammaincc(self.first, self.second / values)
+        return special.ndtri(np.clip(below, _TAIL, 1 - _TAIL))
+
+    def log_kernel(self, values: Array) -> tuple[Array, Array]:
+        """The log density without its constant, and its derivative, for values inside the support."""
+        first, second = self.first, self.second
+        if self.family == "normal":
+            score = self.normal_score(values)
+            return -(score**2) / 2, -score / second
+        if self.family == "lognormal":
+            score = self.normal_score(values)
+            return -(score**2) / 2 - np.log(values), -(score / second + 1) / values
+        if self.family == "uniform":
+            return np.zeros_like(values), np.zeros_like(values)
+        if self.family == "log_uniform":
+            return -np.log(values), -1 / values
+        if self.family == "beta":
+            kernel = (first - 1) * np.log(values) + (second - 1) * np.log1p(-values)
+            return kernel, (first - 1) / values - (second - 1) / (1 - values)
+        if self.family == "gamma":
+            return (first - 1) * np.log(values) - second * values, (first - 1) / values - second
+        return -(first + 1) * np.log(values) - second / values, (second / values - first - 1) / values

@@ -1,0 +1,1 @@
+"""Results as JSON, CSV, workbook, terminal tables, plots and the report."""
