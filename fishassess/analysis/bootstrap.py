@@ -61,9 +61,7 @@ def bootstrap(
     parts = []
     for done in range(0, count, _CHUNK):
         report_progress(_TASK, done / count)
-        simulated = pseudo_observations(
-            solution.indices, method, min(_CHUNK, count - done), generator, inflation
-        )
+        simulated = pseudo_observations(solution.indices, method, min(_CHUNK, count - done), generator, inflation)
         parts.append(solution.refit(simulated, generator))
     report_progress(_TASK, 1.0)
     failed = np.concatenate([part.failed for part in parts])
@@ -71,17 +69,17 @@ def bootstrap(
     not_converged = int(sum((~part.converged & ~part.failed).sum() for part in parts))
     draws = Draws.concatenate([part.draws for part in parts]).take(np.flatnonzero(~failed))
     checks = _checks(count, at_bound, not_converged, int(failed.sum()))
-    return Replicates(
-        method, count, draws if len(draws) else None, at_bound, not_converged, int(failed.sum()), checks
-    )
+    return Replicates(method, count, draws if len(draws) else None, at_bound, not_converged, int(failed.sum()), checks)
 
 
 def _checks(count: int, at_bound: int, not_converged: int, failed: int) -> list[Check]:
     findings = {
         "replicates_at_bound": (
             at_bound,
-            "{number} of {count} replicates ({share}) ended on a bound. They are kept, so the intervals depend on the bounds.",
-            "{number} de {count} réplicas ({share}) terminaron en una cota. Se conservan, así que los intervalos dependen de las cotas.",
+            "{number} of {count} replicates ({share}) ended on a bound. They are kept, so the intervals depend on "
+            "the bounds.",
+            "{number} de {count} réplicas ({share}) terminaron en una cota. Se conservan, así que los intervalos "
+            "dependen de las cotas.",
         ),
         "replicates_not_converged": (
             not_converged,
@@ -101,7 +99,5 @@ def _checks(count: int, at_bound: int, not_converged: int, failed: int) -> list[
             severity: Severity = "caution" if share > _CAUTION_SHARE else "note"
             if share > _UNRELIABLE_SHARE and code != "replicates_at_bound":
                 severity = "unreliable"
-            checks.append(
-                Check(code, severity, Text(english, spanish, number=number, count=count, share=Share(share)))
-            )
+            checks.append(Check(code, severity, Text(english, spanish, number=number, count=count, share=Share(share))))
     return checks

@@ -72,9 +72,7 @@ class Fit:
         parameters = self.solution.parameter_count
         if self.nll is None or parameters is None or self.observation_count <= parameters + 1:
             return None
-        return 2 * self.nll + 2 * parameters * self.observation_count / (
-            self.observation_count - parameters - 1
-        )
+        return 2 * self.nll + 2 * parameters * self.observation_count / (self.observation_count - parameters - 1)
 
     @property
     def draws(self) -> Draws | None:
@@ -92,9 +90,7 @@ class Fit:
                 continue
             lower, upper = self.interval(values).tolist()
             mean = abs(values.mean())
-            estimates[name] = Estimate(
-                value, lower, upper, float(values.std(ddof=1) / mean) if mean else None
-            )
+            estimates[name] = Estimate(value, lower, upper, float(values.std(ddof=1) / mean) if mean else None)
         return estimates
 
     @property
@@ -114,8 +110,11 @@ class Fit:
         return np.quantile(values, [(1 - self.run.interval) / 2, (1 + self.run.interval) / 2], axis=0)
 
     def band(self, name: str) -> Array | None:
-        """The interval of a series, shape (2, years)."""
-        return self.interval(self.draws.series[name].values) if self.draws else None
+        """The interval of a series, shape (2, years). None without draws, or if they all agree."""
+        if self.draws is None:
+            return None
+        band = self.interval(self.draws.series[name].values)
+        return None if np.allclose(band[0], band[1], rtol=1e-9, atol=0, equal_nan=True) else band
 
 
 def solve_case(case: Case, run: Run) -> tuple[Model, Solution]:
@@ -137,9 +136,7 @@ def fit_case(case: Case, run: Run) -> Fit:
         replicates = Replicates("posterior", run.replicates, solution.posterior)
     elif run.replicates and solution.refit is not None:
         method = run.bootstrap or model.default_bootstrap
-        replicates = bootstrap(
-            solution, method, run.replicates, stream(run.seed, "bootstrap"), run.inflate_residuals
-        )
+        replicates = bootstrap(solution, method, run.replicates, stream(run.seed, "bootstrap"), run.inflate_residuals)
     doubts = [
         Check(
             "doubtful_numbers",

@@ -16,9 +16,7 @@ VERDICT_WORDS = {
 }
 VERDICT_MEANINGS = {
     "ok": Text("No check found a fault.", "Ningún control encontró fallas."),
-    "caution": Text(
-        "Use these numbers only with their caveats.", "Use estos números solo con sus salvedades."
-    ),
+    "caution": Text("Use these numbers only with their caveats.", "Use estos números solo con sus salvedades."),
     "unreliable": Text("Do not set a quota from these numbers.", "No fije un cupo con estos números."),
 }
 _RANK = {"unreliable": 0, "caution": 1, "note": 2}

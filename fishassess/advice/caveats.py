@@ -1,0 +1,105 @@
+"""What a reader of the advice must be told, beyond the checks on the fit."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fishassess.advice.outcomes import Recommendation
+from fishassess.advice.projection import Projection
+from fishassess.common.arrays import Array
+from fishassess.common.text import Share, Text
+from fishassess.engines.results import Check
+from fishassess.stock.risk import OPTION_KEYS, Scenario
+
+# Fewer failing simulations than this make the risk, and so the CBA, mostly noise.
+_FEWEST_FAILURES = 10
+_GENERAL_KEYS = OPTION_KEYS | {"notes", "control", "interim"}
+
+
+def projection_caveats(projection: Projection, max_risk: float, unfished_future: Array) -> Iterator[Check]:
+    """`unfished_future` is the biomass of each simulation in the last year, without fishing."""
+    independent = len(np.unique(projection.draw))
+    if np.ptp(unfished_future) == 0:
+        finding = Text(
+            "The projection has no uncertainty, so each risk is 0 or 1 and the CBA has no safety margin.",
+            "La proyección no tiene incertidumbre: cada riesgo es 0 o 1 y la CBA no tiene margen de seguridad.",
+        )
+        next_step = Text(
+            "Use replicates, or state `start: {{cv: ...}}`.", "Use réplicas, o indique `start: {{cv: ...}}`."
+        )
+        yield Check("no_uncertainty", "caution", finding, next_step)
+    elif independent * max_risk < _FEWEST_FAILURES:
+        finding = Text(
+            "{count} draws are too few to measure a risk of {risk}.",
+            "{count} muestras son muy pocas para medir un riesgo de {risk}.",
+            count=independent,
+            risk=Share(max_risk),
+        )
+        yield Check(
+            "few_simulations",
+            "caution",
+            finding,
+            Text("Use more replicates and simulations.", "Use más réplicas y simulaciones."),
+        )
+    stated = projection.scenario.model_fields_set & Scenario.model_fields.keys()
+    start = projection.scenario.start
+    for fit, _ in projection.members:
+        if fit.draws is None and (start is None or start.cv is None) and np.ptp(unfished_future) > 0:
+            finding = Text(
+                "The projection starts from the point estimate, so the risk leaves out the error of the fit.",
+                "La proyección parte de la estimación puntual, así que el riesgo omite el error del ajuste.",
+            )
+            yield Check("no_estimation_error", "caution", finding)
+        if fit.model.target_note:
+            yield Check("target_meaning", "note", fit.model.target_note)
+        if unused := sorted(stated - _GENERAL_KEYS - fit.model.scenario_keys):
+            finding = Text(
+                "These risk settings have no meaning for model {model}: {keys}.",
+                "Estas opciones de riesgo no se aplican al modelo {model}: {keys}.",
+                model=fit.name,
+                keys=unused,
+            )
+            yield Check("settings_unused", "note", finding)
+
+
+def recommendation_caveats(advice: Recommendation, projection: Projection, named: bool) -> Iterator[Check]:
+    """`named` says whether there are several scenarios to tell apart."""
+    where = Text(" (scenario {name})", " (escenario {name})", name=advice.scenario) if named else ""
+    slots = {"target": advice.target.label, "horizon": advice.horizon, "where": where}
+    if advice.outcome == "unreachable":
+        finding = Text(
+            "Even no fishing misses the target {target} by {horizon}{where}: the risk is {risk}, so the CBA is zero.",
+            "Aun sin pesca no se cumple el objetivo {target} en {horizon}{where}: el riesgo es {risk} y la CBA es "
+            "cero.",
+            risk=Share(advice.risk),
+            **slots,
+        )
+        yield Check(
+            "target_unreachable", "caution", finding, Text("Try a later horizon.", "Pruebe un horizonte más lejano.")
+        )
+    if advice.outcome == "unbounded":
+        finding = Text(
+            "No level of fishing breaks the target {target} by {horizon}{where}, so it sets no CBA.",
+            "Ningún nivel de pesca incumple el objetivo {target} en {horizon}{where}, así que no define una CBA.",
+            **slots,
+        )
+        yield Check(
+            "target_not_limiting", "caution", finding, Text("Use a higher target.", "Use un objetivo más alto.")
+        )
+    sustainable = projection.point_reference("MSY")
+    if advice.control == "catch" and advice.cba is not None and advice.cba > sustainable:
+        finding = Text(
+            "The CBA for {target} by {horizon}{where} is above MSY ({msy}): it cannot be held for ever.",
+            "La CBA para {target} en {horizon}{where} supera el RMS ({msy}): no puede mantenerse para siempre.",
+            msy=sustainable,
+            **slots,
+        )
+        yield Check("cba_above_msy", "note", finding)
+    if advice.target.reference and (lacking := int(np.sum(~(projection.reference(advice.target.reference) > 0)))):
+        finding = Text(
+            "{count} simulations have no {name}; they count as missing the target.",
+            "{count} simulaciones no tienen {name}; se cuentan como incumplimientos del objetivo.",
+            count=lacking,
+            name=advice.target.reference,
+        )
+        yield Check("reference_missing", "caution", finding)

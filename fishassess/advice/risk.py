@@ -1,0 +1,131 @@
+"""The risk analysis: every option and the CBA, for each scenario, target and horizon."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from fishassess.advice.caveats import projection_caveats, recommendation_caveats
+from fishassess.advice.cba import LevelSearch, Question
+from fishassess.advice.criteria import risk_of
+from fishassess.advice.outcomes import Advice, Future, OptionRisk, yearly_mean
+from fishassess.advice.policies import Plan, constant, plan_of
+from fishassess.advice.projection import Projection
+from fishassess.analysis.fit import Fit
+from fishassess.analysis.verdict import worst_first
+from fishassess.common import limits
+from fishassess.common.errors import bad_input, suggest
+from fishassess.common.progress import report_progress
+from fishassess.common.text import Text, joined
+from fishassess.engines.results import Check
+from fishassess.stock.amounts import parse_catch, parse_rate
+from fishassess.stock.risk import Control, Option, Risk, Scenario
+
+DEFAULT_SCENARIO = "base"
+_DEFAULT_YEARS_AHEAD = 10
+_DEFAULT_SIMULATIONS = 1000
+_TASK = Text("Projections", "Proyecciones")
+
+
+def assess_risk(
+    members: Sequence[tuple[Fit, float]], overrides: Risk | None = None, scenario_names: Sequence[str] = ()
+) -> Advice:
+    """Project fits whose weights sum to 1, with the first one's risk settings under `overrides`."""
+    fit = members[0][0]
+    scenarios = _scenarios(fit, overrides, scenario_names)
+    settings = fit.model.case.risk.overridden(overrides)
+    simulations = settings.simulations or max(_DEFAULT_SIMULATIONS, fit.run.replicates)
+    advice = Advice(list(members), settings, simulations, [], [], _fit_checks(members))
+    for number, (name, scenario) in enumerate(scenarios.items()):
+        report_progress(_TASK, number / len(scenarios))
+        projection, questions = _set_up(members, scenario, simulations)
+        control = scenario.control or fit.model.default_control
+        advised = projection.years[int(scenario.interim is not None) :].tolist()
+        for plan in _plans(scenario, control, projection, advised):
+            advice.options.extend(_option_risks(name, plan, projection, questions, scenario))
+        unfished = projection.run(constant("catch", 0.0), measures=("biomass",))["biomass"][:, -1]
+        advice.checks.extend(projection_caveats(projection, scenario.max_risk, unfished))
+        for recommendation in LevelSearch(projection, name, control, scenario, questions).recommendations():
+            advice.advice.append(recommendation)
+            advice.checks.extend(recommendation_caveats(recommendation, projection, len(scenarios) > 1))
+    report_progress(_TASK, 1.0)
+    return replace(advice, checks=worst_first(advice.checks))
+
+
+def _fit_checks(members: Sequence[tuple[Fit, float]]) -> list[Check]:
+    if len(members) == 1:
+        return list(members[0][0].checks)
+    return [replace(check, finding=joined(": ", fit.name, check.finding)) for fit, _ in members for check in fit.checks]
+
+
+def _scenarios(fit: Fit, overrides: Risk | None, names: Sequence[str]) -> dict[str, Risk]:
+    stated = fit.model.case.risk
+    available = stated.overridden(overrides).scenarios or {DEFAULT_SCENARIO: Scenario()}
+    for name in names:
+        if name not in available:
+            raise bad_input(f"model '{fit.name}' has no scenario '{name}'", suggest(name, available), "risk")
+    return {name: stated.overridden(available[name]).overridden(overrides) for name in names or available}
+
+
+def _set_up(
+    members: Sequence[tuple[Fit, float]], scenario: Risk, simulations: int
+) -> tuple[Projection, list[Question]]:
+    fit = members[0][0]
+    first_year = int(fit.model.years[-1]) + 1
+    catch_year = first_year + (scenario.interim is not None)
+    horizons = sorted(set(scenario.horizon)) or [catch_year + _DEFAULT_YEARS_AHEAD]
+    if not scenario.target:
+        raise bad_input("no target is stated", "Add `--target 0.3B0`, or `risk: {target: 0.3B0}`.", "risk")
+    if horizons[0] <= catch_year or horizons[-1] > first_year + limits.PROJECTION_YEARS:
+        fault = horizons[0] if horizons[0] <= catch_year else horizons[-1]
+        fix = f"Give a calendar year from {catch_year + 1} to {first_year + limits.PROJECTION_YEARS}."
+        raise bad_input(f"the horizon {fault} is out of range for advice on {catch_year}", fix, "risk", "horizon")
+    if simulations * (horizons[-1] - first_year) > limits.SIMULATED_YEARS:
+        cause = f"simulations × years pass the limit of {limits.SIMULATED_YEARS:,}"
+        raise bad_input(cause, "Use fewer simulations or a nearer horizon.", "risk", "simulations")
+    projection = Projection(members, scenario, horizons[-1], simulations, fit.run.seed)
+    if scenario.interim is not None:
+        projection.interim = plan_of(scenario.interim, projection, [first_year]).policy
+    questions = []
+    for target in {target.text: target for target in scenario.target}.values():
+        if projection.amount(target) <= 0:
+            raise bad_input(f"the target '{target.text}' is zero for this fit", "Give an absolute target.", "risk")
+        windows = {horizon: slice(catch_year + 1 - first_year, horizon + 1 - first_year) for horizon in horizons}
+        questions += [Question(target, horizon, projection.limits(target), windows[horizon]) for horizon in horizons]
+    return projection, questions
+
+
+def _plans(scenario: Risk, control: Control, projection: Projection, years: list[int]) -> list[Plan]:
+    """No fishing always comes first, as the baseline of what can be reached."""
+    options = [
+        *(Option(catch=catch) for catch in scenario.catch),
+        *(Option(f=rate) for rate in scenario.f),
+        *(Option(f_multiplier=multiplier) for multiplier in scenario.f_multiplier),
+        *scenario.options,
+    ] or _usual_options(control, projection)
+    plans = [plan_of(option, projection, years) for option in options]
+    if any(plan.level == 0 and not option.extra_catch for plan, option in zip(plans, options, strict=True)):
+        return plans
+    return [Plan(Text("No fishing", "Sin pesca"), control, 0.0, constant(control, 0.0)), *plans]
+
+
+def _usual_options(control: Control, projection: Projection) -> list[Option]:
+    multiples = (0.5, 0.75, 1.0, 1.25)
+    if control == "F_multiplier":
+        return [Option(f_multiplier=multiple) for multiple in (0.25, *multiples)]
+    last, sustainable = ("catch", "MSY") if control == "catch" else ("rate", "Fmsy")
+    texts = [f"{multiple}last" for multiple in multiples if projection.point_reference(last) > 0]
+    texts += [sustainable] if projection.point_reference(sustainable) > 0 else []
+    return [Option(catch=parse_catch(text)) if control == "catch" else Option(f=parse_rate(text)) for text in texts]
+
+
+def _option_risks(
+    name: str, plan: Plan, projection: Projection, questions: list[Question], settings: Risk
+) -> Iterator[OptionRisk]:
+    paths = projection.run(plan.policy)
+    future = Future.of(paths, projection)
+    for target in dict.fromkeys(question.target for question in questions):
+        own = [question for question in questions if question.target == target]
+        by_year = yearly_mean((paths["biomass"] < own[0].limits).astype(float), projection)
+        by_horizon = {each.horizon: risk_of(each.ratio(paths["biomass"]), settings.criterion) for each in own}
+        yield OptionRisk(
+            name, target, plan.label, plan.control, plan.level, by_year, by_horizon, plan.requested, future
+        )
