@@ -20,7 +20,7 @@ def surplus_production(biomass: Array, r: Values, capacity: Values, shape: Value
     """
     if isinstance(shape, float) and shape == 1:
         return r * biomass * (1 - biomass / capacity)
-    shape = np.where(shape == 0, _NEAR_ZERO, shape)
+    shape = np.where(np.abs(shape) < _NEAR_ZERO, _NEAR_ZERO, shape)
     return -r / shape * biomass * np.expm1(shape * np.log(biomass / capacity))
 
 
@@ -36,9 +36,7 @@ def next_biomass(
     return following, np.minimum(following - remaining, catch)
 
 
-def biomass_history(
-    initial: Array, catch: Array, r: Values, capacity: Values, shape: Values
-) -> tuple[Array, Array]:
+def biomass_history(initial: Array, catch: Array, r: Values, capacity: Values, shape: Values) -> tuple[Array, Array]:
     """Biomass on 1 January, shape (sets, years + 1), and catch not taken, shape (sets, years).
 
     `initial` has shape (sets,) and `catch` (years,).
@@ -65,7 +63,7 @@ def maximum_sustainable_yield(r: Array, capacity: Array, shape: Values) -> tuple
 
     F here is the year's catch over biomass on 1 January.
     """
-    shape = np.where(shape == 0, _NEAR_ZERO, shape)
+    shape = np.where(np.abs(shape) < _NEAR_ZERO, _NEAR_ZERO, shape)
     biomass = capacity * np.exp(-np.log1p(shape) / shape)
     rate = r / (1 + shape)
     return rate * biomass, biomass, rate

@@ -25,9 +25,7 @@ def common_labels(units: Units) -> dict[str, Label]:
         "h": Label(Text("Steepness h", "Inclinación h")),
         "alpha": Label(Text("Stock-recruit α", "α de stock-recluta")),
         "beta": Label(Text("Stock-recruit β", "β de stock-recluta")),
-        "initial_depletion": Label(
-            Text("First year's share of unfished", "Fracción de la virgen en el primer año")
-        ),
+        "initial_depletion": Label(Text("First year's share of unfished", "Fracción de la virgen en el primer año")),
         "MSY": Label(terms.MSY, mass),
         "Bmsy": Label(terms.BMSY, mass),
         "Fmsy": Label(terms.FMSY, terms.PER_YEAR),
@@ -40,17 +38,13 @@ def common_labels(units: Units) -> dict[str, Label]:
     }
 
 
-def status_labels(
-    symbol: Words, unfished: Words, biomass_year: int, catch_year: int, mass: Words
-) -> dict[str, Label]:
+def status_labels(symbol: Words, unfished: Words, biomass_year: int, catch_year: int, mass: Words) -> dict[str, Label]:
     """Labels of the estimates of present status, each with the year it refers to."""
     slots = {"symbol": symbol, "unfished": unfished, "year": biomass_year, "catch_year": catch_year}
     return {
         "B_last": Label(Text("{symbol} {year}", "{symbol} {year}", **slots), mass),
         "depletion": Label(
-            Text(
-                "Depletion, {symbol} {year} / {unfished}", "Depleción, {symbol} {year} / {unfished}", **slots
-            )
+            Text("Depletion, {symbol} {year} / {unfished}", "Depleción, {symbol} {year} / {unfished}", **slots)
         ),
         "B_over_Bmsy": Label(Text("{symbol} {year} / Bmsy", "{symbol} {year} / Brms", **slots)),
         "F_last": Label(Text("F {catch_year}", "F {catch_year}", **slots), terms.PER_YEAR),

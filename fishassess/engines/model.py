@@ -94,9 +94,7 @@ class Model(ABC):
         """Fit the model. Raises FitError if that cannot be done."""
 
     @abstractmethod
-    def population(
-        self, draws: Draws, scenario: Scenario, steps: int, generator: np.random.Generator
-    ) -> Population:
+    def population(self, draws: Draws, scenario: Scenario, steps: int, generator: np.random.Generator) -> Population:
         """One simulated stock for each draw, ready to be projected for `steps` years."""
 
     def current_rate(self, draws: Draws, scenario: Scenario) -> Array:

@@ -38,9 +38,7 @@ class Observations:
         return np.log(np.maximum(self.observed[self.positions], self.index.detection_limit or 0.0))
 
     def fitted(self, predicted: Array, log_sd: Array) -> IndexFit:
-        return IndexFit(
-            self.name, self.years, self.observed, predicted, log_sd, None, self.index.detection_limit
-        )
+        return IndexFit(self.name, self.years, self.observed, predicted, log_sd, None, self.index.detection_limit)
 
 
 def year_fraction(index: Index) -> float:

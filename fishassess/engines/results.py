@@ -149,7 +149,8 @@ class Solution:
 
     Uncertainty comes from `posterior` if there is one, or else from `refit`, which takes pseudo-observations
     (for each index, logs of shape (replicates, observations)) and a random stream.
-    `details` is anything further for the result document, as plain values.
+    `exhibits` makes the engine's own tables and charts. `details` is anything
+    further for the result document, as plain values.
     """
 
     point: Draws
@@ -159,7 +160,7 @@ class Solution:
     parameter_count: int | None = None
     fixed: frozenset[str] = frozenset()
     checks: list[Check] = field(default_factory=list)
-    exhibits: list[Exhibit] = field(default_factory=list)
+    exhibits: Callable[[], list[Exhibit]] = list
     details: dict[str, object] = field(default_factory=dict)
     posterior: Draws | None = None
     refit: Callable[[list[Array], np.random.Generator], Refits] | None = None

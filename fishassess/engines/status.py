@@ -10,9 +10,7 @@ def ratio(numerator: Array, denominator: Array) -> Array:
     return numerator / np.where(denominator > 0, denominator, np.nan)
 
 
-def status_estimates(
-    biomass: Array, rate: Array, unfished: Array, reference: dict[str, Array]
-) -> dict[str, Array]:
+def status_estimates(biomass: Array, rate: Array, unfished: Array, reference: dict[str, Array]) -> dict[str, Array]:
     """`biomass` and `rate` are the last of their series; `reference` holds MSY, Bmsy and Fmsy. All (draws,)."""
     return reference | {
         "B_last": biomass,

@@ -41,15 +41,15 @@ class Minima:
     converged: Flags
 
 
-def derivatives(objective: Objective, points: Array, predictions: Array, central: bool) -> Array:
+def derivatives(
+    objective: Objective, points: Array, predictions: Array, central: bool, difference: float = _DIFFERENCE
+) -> Array:
     """Finite differences of the predictions, shape (m, variables, predictions), from one batched call."""
     count, size = points.shape
-    offsets = _DIFFERENCE * (np.concatenate([np.eye(size), -np.eye(size)]) if central else np.eye(size))
-    moved = objective.predict((offsets[:, None, :] + points).reshape(-1, size)).reshape(
-        len(offsets), count, -1
-    )
+    offsets = difference * (np.concatenate([np.eye(size), -np.eye(size)]) if central else np.eye(size))
+    moved = objective.predict((offsets[:, None, :] + points).reshape(-1, size)).reshape(len(offsets), count, -1)
     change = (moved[:size] - moved[size:]) / 2 if central else moved - predictions
-    return change.transpose(1, 0, 2) / _DIFFERENCE
+    return change.transpose(1, 0, 2) / difference
 
 
 def information(objective: Objective, point: Array) -> Array:
@@ -68,6 +68,7 @@ def minimise(
     problems: Integers | None = None,
     central: bool = True,
     iterations: int = 300,
+    difference: float = _DIFFERENCE,
 ) -> Minima:
     """Minimise from each row of `starts`. Bounds broadcast against it; equal bounds hold a variable fixed.
 
@@ -87,9 +88,9 @@ def minimise(
         for _ in range(iterations):
             if not len(rows):
                 break
-            local = _LocalModel(
-                objective, points[rows], predictions[rows], slopes[rows], curvatures[rows], central
-            ).within(lower[rows], upper[rows])
+            here = points[rows], predictions[rows]
+            jacobian = np.nan_to_num(derivatives(objective, *here, central, difference), posinf=0, neginf=0)
+            local = _LocalModel(objective, *here, jacobian, slopes[rows], curvatures[rows], lower[rows], upper[rows])
             velocity, gain = local.step(damping[rows])
             done = ~(gain > _STOP_GAIN)
             if done.any():
@@ -118,28 +119,21 @@ class _LocalModel:
         objective: Objective,
         points: Array,
         predictions: Array,
+        jacobian: Array,
         slopes: Array,
         curvatures: Array,
-        central: bool,
+        lower: Array,
+        upper: Array,
     ) -> None:
         self.objective, self.points, self.predictions = objective, points, predictions
-        self.jacobian = np.nan_to_num(
-            derivatives(objective, points, predictions, central), posinf=0, neginf=0
-        )
-        self.gradient = np.einsum("mvp,mp->mv", self.jacobian, slopes)
-        self.curvatures = curvatures
-
-    def within(self, lower: Array, upper: Array) -> "_LocalModel":
-        """Hold each variable that presses against a bound."""
-        self.lower, self.upper = lower, upper
-        held = ((self.points <= lower) & (self.gradient >= 0)) | (
-            (self.points >= upper) & (self.gradient <= 0)
-        )
+        self.jacobian, self.lower, self.upper = jacobian, lower, upper
+        self.gradient = np.einsum("mvp,mp->mv", jacobian, slopes)
+        # Each variable that presses against a bound is held there.
+        held = ((self.points <= lower) & (self.gradient >= 0)) | ((self.points >= upper) & (self.gradient <= 0))
         self.gradient[held] = 0
         self.jacobian[held] = 0
-        self.weighted = self.jacobian * self.curvatures[:, None, :]
+        self.weighted = self.jacobian * curvatures[:, None, :]
         self.hessian = self.weighted @ self.jacobian.transpose(0, 2, 1)
-        return self
 
     def _solve(self, damping: Array, right: Array) -> Array:
         size = right.shape[1]
@@ -154,7 +148,7 @@ class _LocalModel:
             return (diagonal[:, ::-1] * right - cross * right[:, ::-1]) / determinant
         system = self.hessian.copy()
         system[:, range(size), range(size)] = diagonal
-        return np.linalg.solve(system, right[:, :, None])[:, :, 0]
+        return np.linalg.solve(system, right[:, :, None])[:, :, 0].astype(float, copy=False)
 
     def _curvature_along(self, step: Array) -> Array:
         return np.einsum("mv,mvw,mw->m", step, self.hessian, step)
@@ -163,9 +157,7 @@ class _LocalModel:
         """The damped step, shortened to stay in bounds, and the gain that the model promises for it."""
         step = -self._solve(damping, self.gradient)
         step[((self.points <= self.lower) & (step < 0)) | ((self.points >= self.upper) & (step > 0))] = 0
-        room = np.minimum(
-            np.where(step > 0, self.upper - self.points, self.points - self.lower), _LONGEST_STEP
-        )
+        room = np.minimum(np.where(step > 0, self.upper - self.points, self.points - self.lower), _LONGEST_STEP)
         # Overshooting a little and clipping afterwards lands a variable exactly on its bound.
         step *= np.minimum(1, np.where(step == 0, 1, (room + 1e-4) / np.abs(step)).min(axis=1))[:, None]
         descent = -np.einsum("mv,mv->m", self.gradient, step)
@@ -179,9 +171,7 @@ class _LocalModel:
         bend = -self._solve(damping, np.nan_to_num(np.einsum("mvp,mp->mv", self.weighted, second))) / 2
         modest = np.einsum("mv,mv->m", bend, bend) < np.einsum("mv,mv->m", velocity, velocity)
         straight = self.points + velocity
-        return straight + np.where(
-            modest[:, None] & (self.lower < straight) & (straight < self.upper), bend, 0
-        )
+        return straight + np.where(modest[:, None] & (self.lower < straight) & (straight < self.upper), bend, 0)
 
     def next_damping(self, damping: Array, velocity: Array, gain: Array, quality: Array) -> Array:
         """Add the curvature that the step turned out to meet, or relax where the model held."""

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fishassess.common.arrays import Array
+from fishassess.common.arrays import Array, Integers
 
 _GOLDEN = (np.sqrt(5) - 1) / 2
 
@@ -16,6 +16,35 @@ def bisect(rising: Callable[[Array], Array], lower: Array, upper: Array, steps: 
         above = rising(middle) >= 0
         lower, upper = np.where(above, lower, middle), np.where(above, middle, upper)
     return upper
+
+
+def bracketed_root(rising: Callable[[Array, Integers], Array], lower: Array, upper: Array, tolerance: float) -> Array:
+    """As `bisect`, in fewer steps, for a costly function that may be −inf on the low side.
+
+    `rising` takes points and the rows they belong to. A row is done when its value is within `tolerance` of zero.
+    Regula falsi with the Illinois rule takes over from bisection once both ends have a modest value.
+    """
+    lower, upper, rows = lower.copy(), upper.copy(), np.arange(len(lower))
+    low, high = np.full(len(lower), -np.inf), np.full(len(lower), np.inf)
+    root, last_above = upper.copy(), np.zeros(len(lower), dtype=bool)
+    for _ in range(80):
+        modest = (low[rows] > -1) & (high[rows] < 3)
+        share = np.divide(low[rows], low[rows] - high[rows], out=np.full(len(rows), 0.5), where=modest)
+        trial = lower[rows] + share * (upper[rows] - lower[rows])
+        value = np.nan_to_num(rising(trial, rows), nan=-np.inf, neginf=-np.inf)
+        above = value >= 0
+        repeated = modest & (above == last_above[rows])
+        low[rows] = np.where(above, np.where(repeated, low[rows] / 2, low[rows]), value)
+        high[rows] = np.where(above, value, np.where(repeated, high[rows] / 2, high[rows]))
+        lower[rows], upper[rows] = np.where(above, lower[rows], trial), np.where(above, trial, upper[rows])
+        close = np.abs(value) <= tolerance
+        root[rows], last_above[rows] = np.where(close, trial, upper[rows]), above
+        # A root that was never bracketed is at an end of the range, and needs no more digits than the tolerance.
+        finest = np.where(np.isinf(high[rows]) | (low[rows] == -np.inf) & (high[rows] < 3), tolerance * 1e-3, 0)
+        rows = rows[~close & (upper[rows] - lower[rows] > finest + 2 * np.spacing(np.abs(upper[rows])))]
+        if not len(rows):
+            break
+    return root
 
 
 def maximise(function: Callable[[Array], Array], grid: Array, count: int, steps: int = 32) -> Array:
@@ -50,9 +79,7 @@ def last_non_negative(
         if high - low <= tolerance * high:
             break
         margin = max(0.02 * (high - low), 0.45 * tolerance * high)
-        point = min(
-            max(low + (high - low) * low_value / (low_value - high_value), low + margin), high - margin
-        )
+        point = min(max(low + (high - low) * low_value / (low_value - high_value), low + margin), high - margin)
         value = function(point)
         if value >= 0:
             low, low_value, high_value = point, value, high_value / (2 if last_side > 0 else 1)

@@ -45,17 +45,13 @@ def excess_parameters(
     return [Check("too_many_parameters", "unreliable", finding, next_step)]
 
 
-def search_checks(
-    model: LikelihoodModel, values: dict[str, Array], at_bound: Flags, converged: bool
-) -> list[Check]:
+def search_checks(model: LikelihoodModel, values: dict[str, Array], at_bound: Flags, converged: bool) -> list[Check]:
     if not model.space.free:
         finding = Text(
             "Every parameter is fixed: the model was evaluated, not fitted, and shows no estimation error.",
             "Todos los parámetros están fijos: el modelo se evaluó sin ajustarlo y no muestra error de estimación.",
         )
-        next_step = Text(
-            "Free a parameter to let the data speak.", "Libere un parámetro para usar los datos."
-        )
+        next_step = Text("Free a parameter to let the data speak.", "Libere un parámetro para usar los datos.")
         return [Check("not_estimated", "caution", finding, next_step)]
     checks = [] if converged else [not_converged()]
     bounded = [each for each, flag in zip(model.space.free, at_bound, strict=True) if flag]
@@ -122,7 +118,5 @@ def profile_checks(model: LikelihoodModel, profiles: list[Profile], rivals: dict
             )
             # With no ceiling on the size of the stock there is none on the catch advice either.
             no_ceiling = name == model.scale and profile.open_ends[1] and is_wide
-            checks.append(
-                Check("poorly_determined", "unreliable" if no_ceiling else "caution", finding, _CONSTRAIN)
-            )
+            checks.append(Check("poorly_determined", "unreliable" if no_ceiling else "caution", finding, _CONSTRAIN))
     return checks

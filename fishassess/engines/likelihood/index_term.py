@@ -29,9 +29,7 @@ class IndexTerm:
         self.positions = observations.positions
         self.count = len(self.positions)
         self.width = self.count + (not self.closed_sigma)
-        stated = (
-            np.ones(len(observations.years)) if observations.stated_sd is None else observations.stated_sd
-        )
+        stated = np.ones(len(observations.years)) if observations.stated_sd is None else observations.stated_sd
         self.spread_by_year = np.nan_to_num(stated / typical_sd(stated[self.positions]), nan=1.0)
         self.spread = self.spread_by_year[self.positions]
         self._weights = self.spread**-2 / np.sum(self.spread**-2)
@@ -73,9 +71,7 @@ class IndexTerm:
         if not self.closed_sigma:
             slope[:, -1], curvature[:, -1] = count - squares / variance, np.maximum(2 * squares / variance, 1)
         if self._limit is not None:
-            value += self._censoring(
-                excess, np.sqrt(variance)[:, None], data <= self._limit, slope, curvature
-            )
+            value += self._censoring(excess, np.sqrt(variance)[:, None], data <= self._limit, slope, curvature)
         return value
 
     def _censoring(self, excess: Array, sigma: Array, below: Array, slope: Array, curvature: Array) -> Array:
@@ -97,7 +93,7 @@ class IndexTerm:
         q = values[self.q] if self.q in values else np.exp(gaps @ self._weights)
         residuals = (gaps - np.log(q)[:, None]) / self.spread
         sigma = np.maximum(np.sqrt(np.mean(residuals**2, axis=1)), SMALLEST_SIGMA)
-        return {self.q: q, self.sigma: values.get(self.sigma, sigma)}
+        return {self.q: q, self.sigma: sigma} | {name: values[name] for name in (self.sigma,) if name in values}
 
     def expected(self, biomass: Array, values: dict[str, Array]) -> Array:
         """The index predicted in every year, shape (sets, years); `values` must hold q."""

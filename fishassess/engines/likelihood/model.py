@@ -33,8 +33,9 @@ class LikelihoodModel(Model):
 
     observations: list[Observations]
     space: ParameterSpace
-    # The parameter that sets the size of the stock.
+    # The parameters that set the size of the stock and how fast it grows back. Each raises final depletion.
     scale: str
+    productivity: str = ""
     # Starting points are sought at these values of `Trajectory.depletion`.
     start_depletions = (0.003, 0.01, 0.03, 0.06, 0.1, 0.17, 0.25, 0.35, 0.45, 0.55, 0.65, 0.78, 0.9, 0.97)
 
@@ -73,9 +74,7 @@ class LikelihoodModel(Model):
         settings = self._known_sigmas() | settings
         for observations in self.observations:
             for default in _index_parameters(observations):
-                censored = observations.index.detection_limit is not None and not default.name.startswith(
-                    "power"
-                )
+                censored = observations.index.detection_limit is not None and not default.name.startswith("power")
                 if censored or default.name in settings:
                     defaults = [*defaults, default]
         self.space = ParameterSpace(with_settings(defaults, settings, self.case))
@@ -88,9 +87,7 @@ class LikelihoodModel(Model):
         return {
             f"sigma_{each.name}": ParameterSetting(fixed=typical_sd(each.stated_sd[each.positions]))
             for each in self.observations
-            if each.stated_sd is not None
-            and each.index.cv
-            and not (each.index.cv.years and each.index.scale_cv)
+            if each.stated_sd is not None and each.index.cv and not (each.index.cv.years and each.index.scale_cv)
         }
 
 

@@ -58,9 +58,7 @@ class IndexObjective:
     def predict(self, points: Array) -> Array:
         values = self.model.space.values(points)
         trajectory = self.model.simulate(values)
-        by_index = [
-            term.predictions(trajectory.abundance[term.observations.name], values) for term in self.terms
-        ]
+        by_index = [term.predictions(trajectory.abundance[term.observations.name], values) for term in self.terms]
         shortfall = _SHORTFALL_WEIGHT * trajectory.shortfall.sum(axis=1)
         return np.column_stack([*by_index, *self.prior_scores(values), shortfall])
 

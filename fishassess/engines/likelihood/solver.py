@@ -11,10 +11,11 @@ from fishassess.engines.likelihood.model import LikelihoodModel
 from fishassess.engines.likelihood.objective import IndexObjective
 from fishassess.engines.likelihood.profile import CUTOFF, profiles
 from fishassess.engines.likelihood.starts import candidate_starts
+from fishassess.engines.likelihood.valley import descend
 from fishassess.engines.observations import unused_observations
 from fishassess.engines.parameter_listing import parameter_details, parameter_table
 from fishassess.engines.results import Check, Draws, IndexFit, Profile, Refits, Restarts, Solution
-from fishassess.numerics.optimiser import Minima, minimise
+from fishassess.numerics.optimiser import Minima
 
 _SEARCHES = 24
 _REFIT_CANDIDATES = 120
@@ -36,9 +37,7 @@ class _Fitted:
         self.minima, self.candidates = self._search(None)
         self.optimum = self.minima.points[0]
         if not np.isfinite(self.minima.values[0]):
-            raise FitError(
-                "no parameter values within the bounds give a finite likelihood; check data and bounds"
-            )
+            raise FitError("no parameter values within the bounds give a finite likelihood; check data and bounds")
 
     def _search(self, generator: np.random.Generator | None) -> tuple[Minima, Array]:
         """Minima from many starts, best first, and the candidate starts, best first."""
@@ -52,7 +51,7 @@ class _Fitted:
         chosen = np.lexsort((values, rank))[: _SEARCHES // 3 if many_deviations else _SEARCHES]
         if any(parameter.start is not None for parameter in self.space.free):
             chosen = np.union1d(chosen, [0])
-        found = minimise(self.objective, flat[chosen], self.space.lower, self.space.upper)
+        found = descend(self.objective, flat[chosen], self.space.lower, self.space.upper)
         order = np.lexsort((~found.converged, np.round(found.values, 7)))
         usable = np.argsort(values)[: np.isfinite(values).sum()]
         return Minima(found.points[order], found.values[order], found.converged[order]), flat[usable]
@@ -61,9 +60,7 @@ class _Fitted:
         rows = np.zeros(len(points), dtype=np.int64) if problems is None else problems
         values = objective.completed(points, rows)
         draws = self.model.describe(values)
-        own = (
-            name for term in objective.terms for name in (term.q, term.sigma, term.power) if name in values
-        )
+        own = (name for term in objective.terms for name in (term.q, term.sigma, term.power) if name in values)
         return replace(draws, estimates=draws.estimates | {name: values[name] for name in own})
 
     def _at_bound(self, points: Array) -> Flags:
@@ -93,7 +90,7 @@ class _Fitted:
             parameter_count=len(self.space.free) + closed_forms,
             fixed=frozenset(each.name for each in self.space.all if each.fixed is not None),
             checks=found,
-            exhibits=[*model.exhibits(draws), parameter_table(model.space.all, values, model.labels)],
+            exhibits=lambda: [*model.exhibits(draws), parameter_table(model.space.all, values, model.labels)],
             details={"penalty": float(parts[-1][0]), "parameters": parameter_details(model.space.all)},
             refit=self.refit if estimable else None,
             profiles=self.profiles if estimable else None,
@@ -130,9 +127,7 @@ class _Fitted:
         """
         count = len(log_observed[0]) if log_observed else 1
         scores = np.ravel(self.objective.prior_scores(self.space.values(self.optimum[None])))
-        objective = self.objective.with_data(
-            log_observed, scores + generator.standard_normal((count, len(scores)))
-        )
+        objective = self.objective.with_data(log_observed, scores + generator.standard_normal((count, len(scores))))
         with np.errstate(all="ignore"):
             known = np.vstack([self.optimum, self.candidates[:_REFIT_CANDIDATES]])
             points = known[objective.best_candidates(objective.predict(known))]
@@ -141,8 +136,14 @@ class _Fitted:
                 pending = np.flatnonzero(~converged)
                 for rows in np.array_split(pending, len(pending) * (len(self.optimum) + 1) // _BATCH + 1):
                     if len(rows):
-                        found = minimise(
-                            objective, points[rows], self.space.lower, self.space.upper, rows, central, 100
+                        found = descend(
+                            objective,
+                            points[rows],
+                            self.space.lower,
+                            self.space.upper,
+                            rows,
+                            central,
+                            100 if central else 30,
                         )
                         points[rows], values[rows], converged[rows] = (
                             found.points,
@@ -151,6 +152,4 @@ class _Fitted:
                         )
             draws = self._described(objective, points, np.arange(count))
         structural = [not parameter.deviation for parameter in self.space.free]
-        return Refits(
-            draws, converged, self._at_bound(points)[:, structural].any(axis=1), ~np.isfinite(values)
-        )
+        return Refits(draws, converged, self._at_bound(points)[:, structural].sum(axis=1) > 0, ~np.isfinite(values))

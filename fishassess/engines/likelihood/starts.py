@@ -9,10 +9,11 @@ import numpy as np
 
 from fishassess.common.arrays import Array
 from fishassess.engines.likelihood.objective import IndexObjective
-from fishassess.numerics.search import bisect, space_filling
+from fishassess.engines.likelihood.valley import with_depletion
+from fishassess.numerics.search import space_filling
 
 _POINTS_BY_DIMENSION = (1, 24, 64, 96)
-_BISECTIONS = 24
+_DEPLETION_TOLERANCE = 0.01
 
 
 def candidate_starts(objective: IndexObjective, generator: np.random.Generator | None = None) -> Array:
@@ -25,7 +26,7 @@ def candidate_starts(objective: IndexObjective, generator: np.random.Generator |
     points = np.tile(np.clip(0.0, space.lower, space.upper), (count, 1))
     points[:, spread] = space.lower[spread] + shares * (space.upper - space.lower)[spread]
     for at, parameter in enumerate(space.free):
-        # One start for each parameter's own suggestion, or else the middle of its range.
+        # A user's suggestion is one start among the others.
         if parameter.start is not None and generator is None:
             points[0, at] = parameter.to_search(parameter.start)
     if model.scale in space.position:
@@ -39,13 +40,7 @@ def _sized(objective: IndexObjective, spread: Array) -> Array:
     targets = np.tile(model.start_depletions, len(spread))
     points = np.repeat(spread, len(model.start_depletions), axis=0)
 
-    def excess(size: Array) -> Array:
-        points[:, at] = size
-        trajectory = model.simulate(space.values(points))
-        return np.where(trajectory.shortfall.any(axis=1), -1.0, trajectory.depletion - targets)
-
-    ends = np.full(len(points), space.lower[at]), np.full(len(points), space.upper[at])
-    points[:, at] = bisect(excess, *ends, _BISECTIONS)
+    points = with_depletion(objective, points, at, targets, _DEPLETION_TOLERANCE)
     if space.free[at].start is not None:
         points[0, at] = spread[0, at]
     return points

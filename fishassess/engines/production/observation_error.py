@@ -20,6 +20,7 @@ from fishassess.stock.risk import Scenario
 
 class ProductionModel(LikelihoodModel):
     scale = "K"
+    productivity = "r"
     scenario_keys = SCENARIO_KEYS
 
     def __init__(self, case: Case) -> None:
@@ -29,9 +30,7 @@ class ProductionModel(LikelihoodModel):
         self.catch = case.catch
         self._per_catch = 1 / np.where(self.catch > 0, self.catch, np.inf)
         self.observations = observations_of(case, case.years, sees_next_january=True)
-        self.declare(
-            quantities.default_parameters(case, case.settings, self.observations), case.settings.parameters
-        )
+        self.declare(quantities.default_parameters(case, case.settings, self.observations), case.settings.parameters)
 
     @property
     def labels(self) -> dict[str, Label]:
@@ -49,16 +48,12 @@ class ProductionModel(LikelihoodModel):
 
     def _history(self, values: dict[str, Array]) -> tuple[Array, Array]:
         shape = values["p"] if "p" in values else quantities.SHAPES[self.form]
-        return biomass_history(
-            values["initial_depletion"] * values["K"], self.catch, values["r"], values["K"], shape
-        )
+        return biomass_history(values["initial_depletion"] * values["K"], self.catch, values["r"], values["K"], shape)
 
     def simulate(self, values: dict[str, Array]) -> Trajectory:
         biomass, shortfall = self._history(values)
         abundance = {
-            each.name: biomass_within_year(biomass, fraction)
-            if (fraction := year_fraction(each.index))
-            else biomass
+            each.name: biomass_within_year(biomass, fraction) if (fraction := year_fraction(each.index)) else biomass
             for each in self.observations
         }
         return Trajectory(abundance, shortfall * self._per_catch, biomass[:, -1] / values["K"])
@@ -73,7 +68,5 @@ class ProductionModel(LikelihoodModel):
     def exhibits(self, point: Draws) -> list[Exhibit]:
         return [quantities.production_chart(self.case, point)]
 
-    def population(
-        self, draws: Draws, scenario: Scenario, steps: int, generator: np.random.Generator
-    ) -> Population:
+    def population(self, draws: Draws, scenario: Scenario, steps: int, generator: np.random.Generator) -> Population:
         return BiomassPopulation(draws, scenario, steps, generator)

@@ -6,7 +6,7 @@ import numpy as np
 
 from fishassess.common import terms
 from fishassess.common.arrays import Array
-from fishassess.common.exhibits import Chart, Line, Panel, Points, Rule
+from fishassess.common.exhibits import Chart, Layer, Line, Panel, Points, Rule
 from fishassess.common.text import Text, with_unit
 from fishassess.dynamics.production import maximum_sustainable_yield, surplus_production
 from fishassess.engines.labels import Label, status_labels
@@ -21,9 +21,7 @@ FORM_NAMES = {"schaefer": "Schaefer", "fox": "Fox", "pella_tomlinson": "Pella-To
 SHAPES = {"schaefer": 1.0, "fox": 0.0}
 
 
-def default_parameters(
-    case: Case, settings: ProductionSettings, observations: list[Observations]
-) -> list[Parameter]:
+def default_parameters(case: Case, settings: ProductionSettings, observations: list[Observations]) -> list[Parameter]:
     # Past r = 2 the yearly model oscillates around K instead of settling.
     parameters = [
         Parameter("r", 0.001, 2.0),
@@ -49,7 +47,8 @@ def production_draws(case: Case, values: dict[str, Array], biomass: Array, catch
             index_at_msy = values[f"q_{name}"] * reference["Bmsy"] ** values.get(f"power_{name}", 1.0)
             estimates[f"effort_msy_{name}"] = reference["MSY"] / index_at_msy
     first_year = int(case.years[0])
-    return Draws(estimates, {"biomass": Series(first_year, biomass), "F": Series(first_year, rate)})
+    by_year = {"biomass": biomass, "F": rate, "catch": np.broadcast_to(catch, rate.shape)}
+    return Draws(estimates, {name: Series(first_year, series) for name, series in by_year.items()})
 
 
 def production_labels(case: Case) -> dict[str, Label]:
@@ -63,9 +62,7 @@ def production_labels(case: Case) -> dict[str, Label]:
         ),
         **status_labels("B", "K", last + 1, last, mass),
         **{
-            f"effort_msy_{name}": Label(
-                Text("Effort at MSY, {name}", "Esfuerzo en el RMS, {name}", name=name)
-            )
+            f"effort_msy_{name}": Label(Text("Effort at MSY, {name}", "Esfuerzo en el RMS, {name}", name=name))
             for name in case.indices()
         },
     }
@@ -92,7 +89,7 @@ def production_chart(case: Case, point: Draws) -> Chart:
     grid = np.linspace(1e-6, 1, 200) * capacity
     history, mass = point.series["biomass"].values[0, :-1], case.stock.units.biomass_label
     ends = [(0, str(case.years[0])), (len(history) - 1, str(case.years[-1]))]
-    layers = [
+    layers: list[Layer] = [
         Line(
             grid,
             surplus_production(grid, r, capacity, shape),
@@ -102,7 +99,5 @@ def production_chart(case: Case, point: Draws) -> Chart:
         Points(history, case.catch, terms.CATCH, tags=ends),
         Rule("x", biomass_at_msy, terms.BMSY),
     ]
-    panel = Panel(
-        with_unit(terms.BIOMASS, mass), with_unit(Text("Yield a year", "Rendimiento anual"), mass), layers
-    )
+    panel = Panel(with_unit(terms.BIOMASS, mass), with_unit(Text("Yield a year", "Rendimiento anual"), mass), layers)
     return Chart("production_curve", Text("Production curve", "Curva de producción"), [panel], "reference")
