@@ -36,17 +36,13 @@ class Amount:
         if self.unit is None:
             return self.value
         if units.catch not in KILOGRAMS:
-            raise bad_input(
-                f"'{self.text}' is a mass, but the stock is counted in individuals", "Give a number."
-            )
+            raise bad_input(f"'{self.text}' is a mass, but the stock is counted in individuals", "Give a number.")
         return self.value * KILOGRAMS[self.unit] / KILOGRAMS[units.catch]
 
     @property
     def label(self) -> Words:
         if self.reference is None:
-            return Text(
-                "{value}{unit}", "{value}{unit}", value=self.value, unit=f" {self.unit}" if self.unit else ""
-            )
+            return Text("{value}{unit}", "{value}{unit}", value=self.value, unit=f" {self.unit}" if self.unit else "")
         spanish = _SPANISH.get(self.reference, self.reference)
         return Text(f"{{value}} {self.reference}", f"{{value}} {spanish}", value=self.value)
 
@@ -72,9 +68,7 @@ def _parse(written: Any, references: dict[str, str], examples: str, is_mass: boo
         raise bad_input(f"'{text}' is not a number of zero or more", f"Write it like {examples}.")
     value /= 100 if percent else 1
     if reference and value > _LARGEST_MULTIPLE:
-        raise bad_input(
-            f"'{text}' is {value:g} times {reference}", f"For a percentage write {value:g}%{word}."
-        )
+        raise bad_input(f"'{text}' is {value:g} times {reference}", f"For a percentage write {value:g}%{word}.")
     return Amount(text, value, reference, unit)
 
 

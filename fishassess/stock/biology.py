@@ -39,18 +39,14 @@ class Curve(Section):
     @model_validator(mode="after")
     def _is_one_curve(self) -> Self:
         if self.model_fields_set not in ({"a50", "slope"}, {"a50", "a95"}, {"knife_edge"}):
-            raise bad_input(
-                "the curve is not complete", "Give a50 and slope, a50 and a95, or knife_edge alone."
-            )
+            raise bad_input("the curve is not complete", "Give a50 and slope, a50 and a95, or knife_edge alone.")
         if self.a95 is not None and self.a50 is not None and self.a95 <= self.a50:
             raise bad_input("`a95` is not above `a50`", "Correct it.", "a95")
         return self
 
 
 def _read_ogive(written: Any, info: ValidationInfo) -> Curve | DataTable:
-    if isinstance(written, Curve) or (
-        isinstance(written, dict) and written.keys() & Curve.model_fields.keys()
-    ):
+    if isinstance(written, Curve) or (isinstance(written, dict) and written.keys() & Curve.model_fields.keys()):
         return Curve.read(written)
     return proportions(read_age_table(written, info))
 
@@ -80,9 +76,7 @@ class Growth(Section):
     @model_validator(mode="after")
     def _gives_weight(self) -> Self:
         if (self.W_inf is None) == (self.a is None) or (self.a is not None and self.L_inf is None):
-            raise bad_input(
-                "weight does not follow from these values", "Give L_inf with a and b, or else W_inf."
-            )
+            raise bad_input("weight does not follow from these values", "Give L_inf with a and b, or else W_inf.")
         return self
 
     @property

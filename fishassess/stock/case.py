@@ -58,9 +58,7 @@ class Case:
     def catch_by_fleet(self) -> Array:
         """Shape (years, fleets)."""
         none = np.zeros(len(self.years))
-        return np.column_stack(
-            [catch.array(self.years) if catch else none for catch in self.catches.values()]
-        )
+        return np.column_stack([catch.array(self.years) if catch else none for catch in self.catches.values()])
 
     @property
     def catch(self) -> Array:
@@ -68,20 +66,12 @@ class Case:
 
     def indices(self, at_age: bool = False) -> dict[str, Index]:
         """The indices of one kind: those the model names, or else all."""
-        usable = {
-            name: index for name, index in self.stock.indices.items() if (index.at_age is not None) == at_age
-        }
+        usable = {name: index for name, index in self.stock.indices.items() if (index.at_age is not None) == at_age}
         for name in self.settings.indices or ():
             if name not in usable:
                 kind = "`at_age`" if at_age else "`values`"
-                raise self.error(
-                    f"this engine needs indices with {kind}; '{name}' has none", "Remove it.", "indices"
-                )
-        return (
-            usable
-            if self.settings.indices is None
-            else {name: usable[name] for name in self.settings.indices}
-        )
+                raise self.error(f"this engine needs indices with {kind}; '{name}' has none", "Remove it.", "indices")
+        return usable if self.settings.indices is None else {name: usable[name] for name in self.settings.indices}
 
     @cached_property
     def biology(self) -> Biology:

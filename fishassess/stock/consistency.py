@@ -15,9 +15,7 @@ if TYPE_CHECKING:
 
 def inconsistencies(stock: "Stock") -> Iterator[Problem]:
     if not stock.models:
-        yield Problem(
-            "the stock has no model", "Add one, like `schaefer: {engine: production}`.", ("models",)
-        )
+        yield Problem("the stock has no model", "Add one, like `schaefer: {engine: production}`.", ("models",))
     yield from _catch_problems(stock)
     for name, index in stock.indices.items():
         if index.fleet is not None and index.fleet not in stock.fleets:
@@ -32,15 +30,11 @@ def inconsistencies(stock: "Stock") -> Iterator[Problem]:
 
 def _catch_problems(stock: "Stock") -> Iterator[Problem]:
     catches: dict[KeyPath, YearSeries] = {
-        ("fleets", name, "catch"): fleet.catch
-        for name, fleet in stock.fleets.items()
-        if fleet.catch is not None
+        ("fleets", name, "catch"): fleet.catch for name, fleet in stock.fleets.items() if fleet.catch is not None
     }
     if stock.catch is not None:
         if catches:
-            yield Problem(
-                "catch is given both here and by fleet", "Keep one; the fleets are summed.", ("catch",)
-            )
+            yield Problem("catch is given both here and by fleet", "Keep one; the fleets are summed.", ("catch",))
         catches = {("catch",): stock.catch}
     years = [year for catch in catches.values() for year in catch.years]
     for path, catch in catches.items():

@@ -70,14 +70,10 @@ class Index(Section):
         misplaced = self.model_fields_set & (for_values if self.at_age else {"effort", "period"})
         if misplaced:
             kind = "at_age" if self.at_age else "values"
-            raise bad_input(
-                f"this key does not apply to an index with `{kind}`", "Remove it.", min(misplaced)
-            )
+            raise bad_input(f"this key does not apply to an index with `{kind}`", "Remove it.", min(misplaced))
         if self.period is not None and self.period[0] > self.period[1]:
             raise bad_input("the period ends before it starts", "Put the start first.", "period")
-        if self.at_age is not None and (
-            self.at_age.positional or not self.at_age.ages or not self.at_age.years
-        ):
+        if self.at_age is not None and (self.at_age.positional or not self.at_age.ages or not self.at_age.years):
             fix = "Write {ages: [1, 6], values: {1996: [...], ...}}."
             raise bad_input("the table must state its years and ages", fix, "at_age")
         self._check_exclusions()
@@ -101,18 +97,14 @@ class Index(Section):
         used = {year: value for year, value in self.values.values.items() if not self.excludes(year)}
         if self.detection_limit is None:
             fix = "Leave it empty if there was no survey. If a survey found nothing, state `detection_limit`."
-            self.values.with_cells(
-                {(year, None): None for year in self.values.years if year not in used}
-            ).require(
+            self.values.with_cells({(year, None): None for year in self.values.years if year not in used}).require(
                 lambda value: value > 0, "has no logarithm, and indices are fitted on the log scale", fix
             )
         elif below := [year for year, value in used.items() if 0 < value <= self.detection_limit]:
             cause = f"the values of {spans(below)} are above zero but not above the detection limit"
             raise bad_input(cause, "Lower the limit, or write 0 for them.", "detection_limit")
         if self.cv is not None and self.cv.years and (lacking := set(used) - set(self.cv.years)):
-            raise bad_input(
-                f"there is no CV for {spans(lacking)}", "Give one for each year with a value.", "cv"
-            )
+            raise bad_input(f"there is no CV for {spans(lacking)}", "Give one for each year with a value.", "cv")
 
     @property
     def table(self) -> DataTable:

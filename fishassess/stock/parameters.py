@@ -68,9 +68,7 @@ class ParameterSetting(Section):
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         if self.fixed is not None and (others := sorted(self.model_fields_set - {"fixed"})):
-            raise bad_input(
-                f"a fixed parameter has no use for `{others[0]}`", "Remove one of them.", others[0]
-            )
+            raise bad_input(f"a fixed parameter has no use for `{others[0]}`", "Remove one of them.", others[0])
         if self.min is not None and self.max is not None and self.min >= self.max:
             raise bad_input("`min` is not below `max`", "Swap or widen them, or use `fixed`.", "min")
         return self

@@ -83,9 +83,7 @@ class FixedRecruitment(Section):
     @model_validator(mode="after")
     def _is_one_or_other(self) -> Self:
         if len(self.model_fields_set) != 1:
-            raise bad_input(
-                "give a number of recruits or `mean_of`", "Write 1000000 or {mean_of: [2005, 2007]}."
-            )
+            raise bad_input("give a number of recruits or `mean_of`", "Write 1000000 or {mean_of: [2005, 2007]}.")
         return self
 
 
@@ -96,9 +94,7 @@ class Recruitment(Section):
     sigma: (
         Annotated[
             Literal["fit", "history", "range"] | float,
-            word_or(
-                ("fit", "history", "range"), lambda sigma: 0 <= sigma <= 3, "a log-scale s.d. from 0 to 3"
-            ),
+            word_or(("fit", "history", "range"), lambda sigma: 0 <= sigma <= 3, "a log-scale s.d. from 0 to 3"),
         ]
         | None
     ) = None

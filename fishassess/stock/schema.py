@@ -57,9 +57,7 @@ class Stock(Section):
     @classmethod
     def _is_known_format(cls, version: int) -> int:
         if version != FORMAT:
-            raise bad_input(
-                f"this release reads format {FORMAT}, not {version}", "Upgrade fishassess, or correct it."
-            )
+            raise bad_input(f"this release reads format {FORMAT}, not {version}", "Upgrade fishassess, or correct it.")
         return version
 
     @model_validator(mode="after")
@@ -92,9 +90,7 @@ class Stock(Section):
     @property
     def illustrative(self) -> bool:
         """Whether anything in the stock is invented or simulated."""
-        return self.provenance == "illustrative" or any(
-            label == "illustrative" for _, _, label in self.tables()
-        )
+        return self.provenance == "illustrative" or any(label == "illustrative" for _, _, label in self.tables())
 
     def doubts(self) -> list[Problem]:
         """Readings that are valid, but may not be what was meant."""

@@ -51,9 +51,7 @@ class Section(BaseModel):
             for key in written
             if key not in cls.model_fields
         ]
-        known = {
-            key: value for key, value in written.items() if key in cls.model_fields and value is not None
-        }
+        known = {key: value for key, value in written.items() if key in cls.model_fields and value is not None}
         try:
             section = validate(known)
         except ValidationError as error:

@@ -65,9 +65,7 @@ def _read_table(written: Any, info: ValidationInfo, by_age: bool) -> AgeTable:
 def _check_extent(table: AgeTable) -> None:
     years, ages = table.years, table.ages
     if all(value is None for value in table.cells.values()):
-        raise InputError(
-            table.problem(next(iter(table.cells), (None, None)), "the table has no values", "Fill it.")
-        )
+        raise InputError(table.problem(next(iter(table.cells), (None, None)), "the table has no values", "Fill it."))
     if years and years[-1] - years[0] >= limits.YEARS:
         cause = f"the years ({spans(years)[:80]}) span more than the limit of {limits.YEARS}"
         raise bad_input(cause, "Look for a mistyped year.")
@@ -87,14 +85,10 @@ def _file_table(path: Path, source: TableSource, wanted: Wanted) -> AgeTable:
             failures.append(failure)
     if not tables:
         # A failure that points at a cell comes from a sheet that has a heading row, and tells more.
-        raise max(
-            failures, key=lambda failure: "cell " in str(failure), default=bad_input("no sheet has data")
-        )
+        raise max(failures, key=lambda failure: "cell " in str(failure), default=bad_input("no sheet has data"))
     if len(tables) > 1:
         sheets = ", ".join(str(grid.sheet) for grid, _ in tables)
-        raise bad_input(
-            f"more than one sheet of {path.name} has such a table", f"Add `sheet:` with one of: {sheets}."
-        )
+        raise bad_input(f"more than one sheet of {path.name} has such a table", f"Add `sheet:` with one of: {sheets}.")
     grid, found = tables[0]
     places = {key: grid.problem(cell, "", "") for key, cell in found.cells.items()}
     return AgeTable(_file_values(grid, found, source.mark), places=places, heading=found.heading)
@@ -113,12 +107,8 @@ def _file_values(grid: Grid, found: Found, mark: numbers.DecimalMark | None) -> 
         key: numbers.parse_number(cell.text, mark) if cell.number is None else cell.number
         for key, cell in found.cells.items()
     }
-    unread = [
-        cell for key, cell in found.cells.items() if values[key] is None and not numbers.is_missing(cell.text)
-    ]
-    fix = (
-        f"Write a number with '{mark}' as its decimal mark, or leave the cell empty if the value is missing."
-    )
+    unread = [cell for key, cell in found.cells.items() if values[key] is None and not numbers.is_missing(cell.text)]
+    fix = f"Write a number with '{mark}' as its decimal mark, or leave the cell empty if the value is missing."
     raise_if_any(grid.problem(cell, f"'{cell.text[:60]}' is not a number", fix) for cell in unread[:20])
     return values
 
@@ -186,9 +176,7 @@ def _inline_cells(
     elif isinstance(row, Mapping):
         for key, written in row.items():
             if (age := as_age(str(key))) is None:
-                problems.append(
-                    Problem(f"'{key}' is not an age", "Use whole ages, like 3 or 7+.", (*path, key))
-                )
+                problems.append(Problem(f"'{key}' is not an age", "Use whole ages, like 3 or 7+.", (*path, key)))
             else:
                 yield age, written, (*path, key)
     elif ages is not None and len(row) != ages[1] - ages[0] + 1:
@@ -211,9 +199,7 @@ def _inline_number(
         return None
     value = numbers.parse_number(text, mark or ".")
     if value is None:
-        problems.append(
-            Problem(f"'{text[:60]}' is not a number", "Write a number, or null if it is missing.", path)
-        )
+        problems.append(Problem(f"'{text[:60]}' is not a number", "Write a number, or null if it is missing.", path))
     return value
 
 
@@ -221,7 +207,7 @@ def _checked_for_thousands(table: AgeTable, spellings: dict[Key, str]) -> AgeTab
     """Catch 2.153 typed for 2153: refuse it beside a far larger whole number, and doubt a table of nothing else."""
     values = {key: value for key, value in table.cells.items() if value}
     doubtful = {key for key in values if numbers.is_ambiguous(spellings[key])}
-    fix = 'Remove the thousands marks, or write {values: ..., thousands: "."}; if the point is a decimal mark, say `decimal: "."`.'  # noqa: E501
+    fix = 'Remove the thousands marks, or state the mark: {values: ..., thousands: "."} or `decimal: "."`.'
     order = sorted((key for key in values if key[0] is not None), key=lambda key: (key[1] or 0, key[0] or 0))
     for pair in itertools.pairwise(order):
         small, large = sorted(pair, key=values.__getitem__)
@@ -249,22 +235,16 @@ def read_age_table(written: Any, info: ValidationInfo) -> AgeTable:
 
 def _dated(series: YearSeries) -> YearSeries:
     if not series.years:
-        raise bad_input(
-            "the values have no years", "Write {1980: 6561, 1981: 4346}, or {file: ..., column: ...}."
-        )
+        raise bad_input("the values have no years", "Write {1980: 6561, 1981: 4346}, or {file: ..., column: ...}.")
     return series
 
 
 def not_negative(table: DataTable) -> DataTable:
-    return table.require(
-        lambda value: value >= 0, "is negative", "Correct it, or leave it empty if it is missing."
-    )
+    return table.require(lambda value: value >= 0, "is negative", "Correct it, or leave it empty if it is missing.")
 
 
 def proportions(table: DataTable) -> DataTable:
-    return table.require(
-        lambda value: 0 <= value <= 1, "is not a proportion", "Use 0 to 1, not a percentage."
-    )
+    return table.require(lambda value: 0 <= value <= 1, "is not a proportion", "Use 0 to 1, not a percentage.")
 
 
 TABLE_SCHEMA = WithJsonSchema(

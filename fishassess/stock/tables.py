@@ -9,6 +9,7 @@ import numpy as np
 from fishassess.common.arrays import Array
 from fishassess.common.errors import Problem, raise_if_any
 from fishassess.stock.reading.layout import Key, describe_key
+from fishassess.stock.reading.numbers import is_ambiguous
 
 Provenance = Literal["published", "illustrative"]
 
@@ -30,9 +31,7 @@ class DataTable:
     @property
     def years(self) -> list[int]:
         """Years with at least one value."""
-        return sorted(
-            {year for (year, _), value in self.cells.items() if year is not None and value is not None}
-        )
+        return sorted({year for (year, _), value in self.cells.items() if year is not None and value is not None})
 
     def problem(self, key: Key, cause: str, fix: str) -> Problem:
         place = self.places.get(key, Problem(""))
@@ -41,9 +40,7 @@ class DataTable:
     def require(self, holds: Callable[[float], bool], fault: str, fix: str) -> Self:
         """Refuse, cell by cell, the values for which the condition fails."""
         failed = [(key, value) for key, value in self.cells.items() if value is not None and not holds(value)]
-        raise_if_any(
-            self.problem(key, f"{value:g} ({describe_key(key)}) {fault}", fix) for key, value in failed[:20]
-        )
+        raise_if_any(self.problem(key, f"{value:g} ({describe_key(key)}) {fault}", fix) for key, value in failed[:20])
         return self
 
     def with_cells(self, cells: dict[Key, float | None]) -> Self:
@@ -51,6 +48,9 @@ class DataTable:
 
     def _with_labels(self, written: Any, **keys: Any) -> Any:
         labels = {"provenance": self.provenance, "source": self.source} | keys
+        # Once read, 2.153 is no longer in doubt, and must not be when it is read again.
+        if self.years and any(is_ambiguous(repr(value)) for value in self.cells.values()):
+            labels["decimal"] = "."
         stated = {name: label for name, label in labels.items() if label is not None}
         return stated | {"values": written} if stated else written
 
@@ -97,7 +97,7 @@ class AgeTable(DataTable):
         """Give the columns of a positional table their ages."""
         if not self.positional:
             return self
-        moved = {key: (key[0], first_age + (key[1] or 0)) for key in self.cells}
+        moved: dict[Key, Key] = {key: (key[0], first_age + (key[1] or 0)) for key in self.cells}
         cells = {moved[key]: value for key, value in self.cells.items()}
         places = {moved[key]: place for key, place in self.places.items()}
         return replace(self, cells=cells, places=places, positional=False)

@@ -43,9 +43,7 @@ def with_inheritance(models: dict[Any, Any]) -> dict[Any, Any]:
                 raise bad_input(cause, suggest(parent, earlier), "models", name, "like")
             inherited = {key: value for key, value in earlier[str(parent)].items() if key != "notes"}
             blocks = [key for key in ("parameters", "biology", "risk") if isinstance(written.get(key), dict)]
-            merged = {
-                key: inherited[key] | written[key] for key in blocks if isinstance(inherited.get(key), dict)
-            }
+            merged = {key: inherited[key] | written[key] for key in blocks if isinstance(inherited.get(key), dict)}
             written = inherited | written | merged
             del written["like"]
         filled[name] = written

@@ -38,9 +38,7 @@ def read_bytes(path: Path, most: int = limits.FILE_BYTES) -> bytes:
     except InputError:
         raise
     except (OSError, ValueError) as error:
-        raise file_error(
-            path, f"the file cannot be read ({error})", "Check its name and permissions."
-        ) from None
+        raise file_error(path, f"the file cannot be read ({error})", "Check its name and permissions.") from None
 
 
 def read_text(path: Path, most: int = limits.FILE_BYTES) -> str:

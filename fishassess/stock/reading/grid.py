@@ -90,9 +90,7 @@ def _text_rows(path: Path) -> list[list[Cell]]:
             for fields in reader
         ]
     except csv.Error as error:
-        raise file_error(
-            path, f"this is not a table ({error})", "Check the quotes.", reader.line_num
-        ) from None
+        raise file_error(path, f"this is not a table ({error})", "Check the quotes.", reader.line_num) from None
 
 
 def _workbook_rows(path: Path, sheet: str | None) -> Iterator[tuple[str, list[list[Cell]]]]:
@@ -108,9 +106,7 @@ def _workbook_rows(path: Path, sheet: str | None) -> Iterator[tuple[str, list[li
             values = openpyxl.load_workbook(content, read_only=True, data_only=True)
             formulas = openpyxl.load_workbook(content, read_only=True)
             names = [page.title for page in values.worksheets]
-            chosen = [
-                name for name in names if sheet is None or name.strip().lower() == sheet.strip().lower()
-            ]
+            chosen = [name for name in names if sheet is None or name.strip().lower() == sheet.strip().lower()]
             if not chosen:
                 raise file_error(path, f"there is no sheet '{sheet}'", suggest(sheet, names))
             for name in chosen:
@@ -118,9 +114,7 @@ def _workbook_rows(path: Path, sheet: str | None) -> Iterator[tuple[str, list[li
     except InputError:
         raise
     except Exception as error:  # A damaged archive or XML part fails in many ways inside openpyxl.
-        raise file_error(
-            path, f"this is not a readable workbook ({error})", "Save it again as .xlsx."
-        ) from None
+        raise file_error(path, f"this is not a readable workbook ({error})", "Save it again as .xlsx.") from None
 
 
 def _sheet_rows(values: Any, formulas: Any, path: Path) -> list[list[Cell]]:
@@ -157,8 +151,7 @@ def _squared(rows: list[list[Cell]], cell_range: str | None, path: Path) -> list
     if width * len(rows) > _MOST_CELLS:
         raise file_error(path, f"the table has over {_MOST_CELLS:,} cells", "Keep only the data in use.")
     return [
-        row + [Cell("", row[0].row, row[0].column + position) for position in range(len(row), width)]
-        for row in rows
+        row + [Cell("", row[0].row, row[0].column + position) for position in range(len(row), width)] for row in rows
     ]
 
 

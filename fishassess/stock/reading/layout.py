@@ -90,19 +90,13 @@ def _from_heading(grid: Grid, by_age: bool) -> Rows:
     if not by_age and len(first) == 2 and (as_year(first[0].text) or 0) >= 1000:
         return [[first[0]._replace(text="year"), first[1]._replace(text="value")], *grid.rows]
     fix = "Head a column 'year' or 'Año'" + (", and head the others with their ages." if by_age else ".")
-    raise NoTableError(
-        Problem("no heading row with a year column was found", fix, file=str(grid.path), line=1)
-    )
+    raise NoTableError(Problem("no heading row with a year column was found", fix, file=str(grid.path), line=1))
 
 
 def _label_column(rows: Rows, run: list[int]) -> int | None:
     """In a wide table, the column that names the rows."""
     outside = [at for at in range(len(rows[0])) if at not in run and any(row[at].text for row in rows[1:])]
-    named = [
-        at
-        for at in outside
-        if any(word in plain(rows[0][at].text) for word in ("year", "ano", "age", "edad"))
-    ]
+    named = [at for at in outside if any(word in plain(rows[0][at].text) for word in ("year", "ano", "age", "edad"))]
     return next(iter(named or [at for at in outside if not is_summary(rows[0][at].text)]), None)
 
 
@@ -139,14 +133,10 @@ def _one_column(grid: Grid, heading: list[Cell], name: str) -> int:
     return found[0]
 
 
-def _value_column(
-    grid: Grid, heading: list[Cell], body: Rows, wanted: Wanted, labels: set[int | None]
-) -> int:
+def _value_column(grid: Grid, heading: list[Cell], body: Rows, wanted: Wanted, labels: set[int | None]) -> int:
     if wanted.column is not None:
         return _one_column(grid, heading, wanted.column)
-    filled = [
-        at for at in range(len(heading)) if at not in labels and any(is_number(row[at].text) for row in body)
-    ]
+    filled = [at for at in range(len(heading)) if at not in labels and any(is_number(row[at].text) for row in body)]
     if len(filled) == 1 and not _named(wanted.usual_name, heading):
         return filled[0]
     if len(filled) > 1 and not _named(wanted.usual_name, heading):
@@ -161,9 +151,7 @@ def _age_columns(grid: Grid, heading: list[Cell]) -> dict[int, int]:
         if (age := as_age(cell.text)) is not None:
             columns[position] = age
         elif cell.text[:1].isdigit():
-            raise grid.error(
-                cell, f"'{cell.text}' is not an age", "Head each column with one age, like 3 or 7+."
-            )
+            raise grid.error(cell, f"'{cell.text}' is not an age", "Head each column with one age, like 3 or 7+.")
     if not columns:
         fix = "Head the columns with their ages, or add a column 'age' or 'Edad'."
         raise NoTableError(grid.problem(heading[0], "the table has no ages", fix))
@@ -178,9 +166,7 @@ def _keyed_cells(
     readers = [(year_at, as_year, "a year"), (age_at, as_age, "an age")]
     for row in body:
         year, age = (None if at is None else read(row[at].text) for at, read, _ in readers)
-        unread = [
-            (row[at], kind) for at, read, kind in readers if at is not None and read(row[at].text) is None
-        ]
+        unread = [(row[at], kind) for at, read, kind in readers if at is not None and read(row[at].text) is None]
         has_numbers = any(is_number(row[position].text) for position in columns)
         if unread or (year is None and age is None and not has_numbers):
             # Rows of units, notes and totals are not data; any other row with numbers must not be lost.
@@ -193,16 +179,12 @@ def _keyed_cells(
             key, cell = (year, age if column_age is None else column_age), row[position]
             if key in cells and not (is_missing(cell.text) and is_missing(cells[key].text)):
                 cause = f"{describe_key(key)} is given twice, first in cell {cells[key].address}"
-                problems.append(
-                    grid.problem(cell, cause, "Keep one, or choose rows with `where:` or `range:`.")
-                )
+                problems.append(grid.problem(cell, cause, "Keep one, or choose rows with `where:` or `range:`."))
             cells[key] = cell
     raise_if_any(problems[:20])
     return cells
 
 
 def describe_key(key: Key) -> str:
-    parts = [
-        f"{word} {number}" for word, number in zip(("year", "age"), key, strict=True) if number is not None
-    ]
+    parts = [f"{word} {number}" for word, number in zip(("year", "age"), key, strict=True) if number is not None]
     return ", ".join(parts) or "the value"

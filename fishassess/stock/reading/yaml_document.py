@@ -163,8 +163,9 @@ class _Builder:
         while not isinstance(key_event := next(self._events), yaml.MappingEndEvent):
             if not isinstance(key_event, yaml.ScalarEvent):
                 raise self._error(key_event, "a key must be a word or a number", "Put it in quotes.")
-            key, line = _scalar(key_event), key_event.start_mark.line + 1  # type: ignore[union-attr]
-            key = key if isinstance(key, int | float) and not isinstance(key, bool) else key_event.value
+            line = key_event.start_mark.line + 1  # type: ignore[union-attr]
+            key: Any = _scalar(key_event)
+            key = key_event.value if key is None or key is True or key is False else key
             value_event = next(self._events)
             value = self._value(value_event, (*path, key))
             if key == "<<" and isinstance(value, dict):

@@ -1,0 +1,4 @@
+# A first look: few replicates and no plots.
+replicates: 200
+plots: false
+risk: {simulations: 200}

@@ -1,0 +1,5 @@
+"""`python -m fishassess`."""
+
+from fishassess.cli.main import main
+
+main()

@@ -1,0 +1,1 @@
+"""The public Python API. `fishassess` re-exports it, and the command line only wraps it."""

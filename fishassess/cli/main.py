@@ -1,0 +1,50 @@
+"""The `fishassess` command."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from fishassess.cli import assessing
+from fishassess.cli.messages import print_error
+from fishassess.cli.options import with_option_groups
+from fishassess.common.errors import FishassessError
+from fishassess.common.version import __version__
+
+# Plain help starts three times as fast as rich's.
+app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+
+for command in (assessing.fit, assessing.risk):
+    app.command()(with_option_groups(command))
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"fishassess {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _top(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Fish stock assessment from one YAML file: fit, diagnosis, risk and CBA.
+
+    Exit codes: 0 done, 2 bad input or usage, 3 a model could not be fitted, 4 --strict failed.
+    """
+
+
+def main() -> None:
+    # The matrices here are small: BLAS threads only add start-up time and make sums depend on the machine.
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="fishassess")
+    except FishassessError as error:
+        print_error(error)
+        sys.exit(error.exit_code)

@@ -1,0 +1,83 @@
+"""Everything one run found about one stock, arranged in parts for the terminal, the files and the report."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from fishassess.advice.outcomes import Advice
+from fishassess.analysis.findings import Findings
+from fishassess.analysis.fit import Fit
+from fishassess.analysis.verdict import Verdict, verdict_of, worst_first
+from fishassess.common.errors import FishassessError
+from fishassess.common.exhibits import Exhibit
+from fishassess.engines.results import Check
+from fishassess.output.fit_charts import fit_charts
+from fishassess.output.fit_tables import fit_tables
+from fishassess.output.risk_charts import risk_charts
+from fishassess.output.risk_tables import risk_tables
+from fishassess.stock.run import Run
+from fishassess.stock.schema import Stock
+
+
+@dataclass(frozen=True)
+class Part:
+    """The exhibits of one analysis: `key` is "fit", "risk" or a findings key. `model` is None for the stock."""
+
+    model: str | None
+    key: str
+    exhibits: list[Exhibit]
+
+
+def advice_exhibits(advice: Advice) -> list[Exhibit]:
+    return [*risk_tables(advice), *risk_charts(advice)]
+
+
+@dataclass
+class ModelResults:
+    fit: Fit
+    advice: Advice | None = None
+    findings: list[Findings] = field(default_factory=list)
+
+    @property
+    def model_checks(self) -> list[Check]:
+        """The checks on the model itself, without those on its advice."""
+        return worst_first([*self.fit.checks, *(check for each in self.findings for check in each.checks)])
+
+    @property
+    def checks(self) -> list[Check]:
+        return worst_first([*self.model_checks, *(self.advice.checks if self.advice else [])])
+
+    @property
+    def verdict(self) -> Verdict:
+        return verdict_of(self.checks)
+
+    @cached_property
+    def parts(self) -> list[Part]:
+        fit = self.fit
+        parts = [Part(fit.name, "fit", [*fit_tables(fit), *fit_charts(fit), *fit.solution.exhibits()])]
+        parts += [Part(fit.name, each.key, each.exhibits) for each in self.findings]
+        return parts + ([Part(fit.name, "risk", advice_exhibits(self.advice))] if self.advice else [])
+
+
+@dataclass
+class StockResults:
+    """`failures` holds the error of each model that could not be run; the others are not affected."""
+
+    stock: Stock
+    run: Run
+    models: dict[str, ModelResults] = field(default_factory=dict)
+    findings: list[Findings] = field(default_factory=list)
+    failures: dict[str, FishassessError] = field(default_factory=dict)
+
+    @property
+    def checks(self) -> list[Check]:
+        """The checks on the stock as a whole."""
+        return worst_first(check for each in self.findings for check in each.checks)
+
+    @property
+    def verdict(self) -> Verdict:
+        return verdict_of([*self.checks, *(check for model in self.models.values() for check in model.checks)])
+
+    @property
+    def parts(self) -> list[Part]:
+        own = [Part(None, each.key, each.exhibits) for each in self.findings]
+        return [*(part for model in self.models.values() for part in model.parts), *own]
