@@ -1,0 +1,1 @@
+"""What the age-based engines share: biology as arrays, equilibrium, and projection."""

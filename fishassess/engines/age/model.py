@@ -1,0 +1,169 @@
+"""The interface of age-based engines, on which projection, reference points and sustainability rest."""
+
+from abc import abstractmethod
+
+import numpy as np
+
+from fishassess.common import terms
+from fishassess.common.arrays import Array, Integers
+from fishassess.common.errors import bad_input, spans
+from fishassess.common.exhibits import Chart, Layer, Line, Panel, Points
+from fishassess.common.text import Text, Words, with_unit
+from fishassess.dynamics.cohort import LifeTable
+from fishassess.dynamics.fishing import Fishery, sum_over_ages
+from fishassess.engines.age.population import AgePopulation, Drivers
+from fishassess.engines.age.schedule import Schedule
+from fishassess.engines.labels import Label, status_labels
+from fishassess.engines.model import Model, Population
+from fishassess.engines.results import Check, Draws, Series
+from fishassess.engines.status import status_estimates
+from fishassess.stock.models.age_based import AgeBasedSettings
+from fishassess.stock.risk import Control, Scenario
+
+RECRUITMENT_NAMES: dict[str, Words] = {
+    "beverton_holt": "Beverton-Holt",
+    "ricker": "Ricker",
+    "hockey_stick": Text("hockey stick", "palo de hockey"),
+}
+
+
+class AgeModel(Model):
+    """Its draws hold the series `ssb` and `recruits`, and in `state`:
+
+    - `numbers` on 1 January, (draws, years + 1, ages), through the year after the last catch;
+    - `pressure` (F at age, or the share caught in a pulse) and `survival`, each (draws, years, ages).
+    """
+
+    status_series = "ssb"
+    unfished_estimate = "SSB0"
+    default_control: Control = "F"
+    scenario_keys = frozenset({"start", "recruitment", "natural_mortality_cv", "average_years", "fleet_shares"})
+    # How many final years are averaged when `reference_years` is not stated.
+    default_reference_years = 1
+
+    ages: Integers
+    # Arrays of shape (years + 1, ages).
+    life: LifeTable
+    fishery: Fishery
+
+    @abstractmethod
+    def schedule(self, draws: Draws, years: tuple[int, int] | None = None) -> Schedule:
+        """The conditions averaged over `years`, by default the reference years."""
+
+    def drivers(self, draws: Draws, scenario: Scenario, steps: int, generator: np.random.Generator) -> Drivers:
+        """What else moves mortality and recruitment in a projection."""
+        return Drivers()
+
+    def population(self, draws: Draws, scenario: Scenario, steps: int, generator: np.random.Generator) -> Population:
+        own, shared = generator.spawn(2)
+        schedule = self.schedule(draws, scenario.average_years)
+        drivers = self.drivers(draws, scenario, steps, own)
+        return AgePopulation(draws, schedule, scenario, int(self.years[-1]) + 1, steps, shared, drivers)
+
+    def reference_rows(self, years: tuple[int, int] | None) -> tuple[tuple[int, int], slice]:
+        """The years to average, and their rows in arrays by year."""
+        assert isinstance(self.case.settings, AgeBasedSettings)
+        start, end = int(self.years[0]), int(self.years[-1])
+        first, last = (
+            years or self.case.settings.reference_years or (max(start, end + 1 - self.default_reference_years), end)
+        )
+        if first < start or last > end:
+            cause = f"the years to average ({first}-{last}) are not all among the model's ({spans(self.years)})"
+            path = ("risk", "average_years") if years else ("models", self.case.name, "reference_years")
+            raise bad_input(cause, "Narrow them.", *path)
+        return (first, last), slice(first - start, last + 1 - start)
+
+    @property
+    def last_spawning_year(self) -> int:
+        """Spawners of the year after the last catch are known only if they spawn before any of its fishing."""
+        return int(self.years[-1]) + (not self.life.fishing_before_spawning[-1].any())
+
+    @property
+    def labels(self) -> dict[str, Label]:
+        symbol, unfished = Text("SSB", "BR"), Text("unfished", "BRV")
+        mass = self.case.stock.units.biomass_label
+        own = {"Bmsy": Label(Text("Bmsy, spawning", "Brms, reproductiva"), mass)}
+        return (
+            super().labels | own | status_labels(symbol, unfished, self.last_spawning_year, int(self.years[-1]), mass)
+        )
+
+    def age_series(self, numbers: Array, spawners: Array, rate: Array, catch: Array) -> dict[str, Series]:
+        """The standard series from `numbers` and `spawners` (both with years + 1), and the rest by year."""
+        first = int(self.years[0])
+        by_name = {
+            "ssb": spawners[:, : self.last_spawning_year + 1 - first],
+            "biomass": sum_over_ages(numbers, self.life.weight),
+            "recruits": numbers[:, :-1, 0],
+            "F": rate,
+            "catch": np.broadcast_to(catch, rate.shape),
+        }
+        return {name: Series(first, values) for name, values in by_name.items()}
+
+    def status(self, series: dict[str, Series], unfished: Array, schedule: Schedule) -> dict[str, Array]:
+        last = series["ssb"].values[:, -1], series["F"].values[:, -1]
+        return status_estimates(*last, unfished, schedule.maximum_sustainable_yield())
+
+    def reference_checks(self, point: Draws) -> list[Check]:
+        first, last = self.reference_rows(None)[0]
+        finding = Text(
+            "Reference points and projections use the biology and selectivity of {years}.",
+            "Los puntos de referencia y las proyecciones usan la biología y la selectividad de {years}.",
+            years=spans(range(first, last + 1)),
+        )
+        checks = [Check("reference_years", "note", finding)]
+        if not point.estimates["Fmsy"][0] < 0.99 * self.fishery.highest_rate:
+            finding = Text(
+                "Equilibrium yield has no maximum within the range of F, so MSY and Fmsy mean little.",
+                "El rendimiento de equilibrio no tiene máximo en el rango de F: el RMS y Frms dicen poco.",
+            )
+            next_step = Text(
+                "Use F0.1 or an SPR from `refpoints`.", "Use F0,1 o un porcentaje de BR por recluta de `refpoints`."
+            )
+            checks.append(Check("no_msy", "caution", finding, next_step))
+        return checks
+
+    def stock_recruit_panel(self, point: Draws, curves: dict[str, Array], spawners: Array) -> Panel:
+        """`curves` gives, for each form, the recruits at `spawners`."""
+        lag, years = self.schedule(point).lag, self.years
+        parents, recruits = point.series["ssb"].values[0, : len(years) - lag], point.series["recruits"].values[0, lag:]
+        layers: list[Layer] = [
+            Line(spawners, values, RECRUITMENT_NAMES[form], colour)
+            for colour, (form, values) in enumerate(curves.items())
+        ]
+        tags = [(0, str(years[lag])), (len(recruits) - 1, str(years[-1]))] if len(recruits) else []
+        layers.append(
+            Points(parents[: len(recruits)], recruits, Text("Recruits of each year", "Reclutas de cada año"), tags=tags)
+        )
+        return Panel(self.labels["ssb"].heading, self.labels["recruits"].heading, layers)
+
+    def biology_chart(self, point: Draws) -> Chart:
+        schedule, units = self.schedule(point), self.case.stock.units
+        life, ages = schedule.life, self.ages
+        weights: list[Layer] = [
+            Line(ages, life.weight / units.biomass_factor, Text("1 January", "1 de enero")),
+            Line(ages, life.catch_weight / units.biomass_factor, Text("In the catch", "En la captura"), 1, "dashed"),
+            Line(
+                ages,
+                life.fecundity / units.biomass_factor,
+                Text("Mature, at spawning", "Maduro, en el desove"),
+                2,
+                "dotted",
+            ),
+        ]
+        patterns: list[Layer] = [
+            Line(
+                ages, np.ravel(each), fleet if len(schedule.fleets) > 1 else "", colour, "dashed" if colour else "solid"
+            )
+            for colour, (fleet, each) in enumerate(zip(schedule.fleets, schedule.selectivities, strict=True))
+        ]
+        panels = [
+            Panel(terms.AGE, with_unit(Text("Weight", "Peso"), units.weight), weights),
+            Panel(terms.AGE, Text("Selectivity", "Selectividad"), patterns),
+            Panel(terms.AGE, with_unit("M", terms.PER_YEAR), [Line(ages, np.ravel(life.mortality))]),
+        ]
+        title = Text(
+            "Biology at age, {years}",
+            "Biología por edad, {years}",
+            years=spans(range(schedule.years[0], schedule.years[1] + 1)),
+        )
+        return Chart("biology", title, panels, "data", columns=3)

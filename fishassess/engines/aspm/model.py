@@ -1,0 +1,243 @@
+"""The age-structured production model, bound to a stock's data."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fishassess.common import terms
+from fishassess.common.arrays import Array, Values
+from fishassess.common.errors import bad_input
+from fishassess.common.exhibits import Chart, Exhibit
+from fishassess.common.text import Text
+from fishassess.dynamics.fishing import Continuous, Pulse, sum_over_ages
+from fishassess.dynamics.per_recruit import per_recruit
+from fishassess.engines.age.biology import AgeBiology
+from fishassess.engines.age.model import RECRUITMENT_NAMES, AgeModel
+from fishassess.engines.age.population import Drivers
+from fishassess.engines.age.schedule import Schedule
+from fishassess.engines.aspm.environment import Surroundings
+from fishassess.engines.aspm.fleets import FleetSelectivity
+from fishassess.engines.aspm.history import Dynamics, History, size_per_recruit
+from fishassess.engines.aspm.surveys import Survey
+from fishassess.engines.labels import Label
+from fishassess.engines.likelihood.model import LikelihoodModel, Trajectory
+from fishassess.engines.observations import observations_of, plausible_biomass
+from fishassess.engines.parameters import UNBOUNDED, Parameter
+from fishassess.engines.results import Check, Draws, Series
+from fishassess.numerics.distributions import Distribution
+from fishassess.stock.case import Case
+from fishassess.stock.models.aspm import AspmSettings
+from fishassess.stock.risk import Scenario
+
+_SCALES = ("K", "SSB0", "R0")
+# Catch is solved to rounding error; a larger gap is catch that was not there.
+_ROUNDING = 1e-9
+
+
+class AgeStructuredProduction(LikelihoodModel, AgeModel):
+    productivity = "h"
+    scenario_keys = AgeModel.scenario_keys | {"covariates", "mass_mortality"}
+
+    def __init__(self, case: Case) -> None:
+        super().__init__(case)
+        assert isinstance(case.settings, AspmSettings)
+        self.settings = settings = case.settings
+        if case.biology.ages is None:
+            raise bad_input(f"model '{case.name}' needs `ages`", "Add it under `biology`, like [1, 15].", "biology")
+        self.ages = np.arange(case.biology.ages[0], case.biology.ages[1] + 1)
+        self.fishery = (
+            Pulse(settings.pulse.max_rate, settings.pulse.time) if settings.pulse else Continuous(settings.max_f)
+        )
+        biology = AgeBiology(case, self.years, self.ages)
+        self.life = biology.life_table(self.fishery)
+        lag = self._recruitment_lag()
+        if lag == 0:
+            # The recruits cannot be their own parents.
+            self.life.fecundity[:, 0] = 0
+        self.scale, deviations = self._scale(), self._deviations()
+        self.dynamics = Dynamics(
+            lives=[self.life.in_year(row) for row in range(len(self.years) + 1)],
+            fishery=self.fishery,
+            fleets=[FleetSelectivity(case, fleet, biology) for fleet in case.catches],
+            catch=case.catch_by_fleet,
+            surroundings=Surroundings(case, settings),
+            form=settings.recruitment,
+            lag=lag,
+            scale=self.scale,
+            deviations={row: parameter.name for row, parameter in deviations.items()},
+        )
+        self.observations = observations_of(case, self.years)
+        self._surveys = [Survey(each, case, biology, self.fishery) for each in self.observations]
+        self.reference_rows(None)
+        self.declare([*self._structural_parameters(), *deviations.values()], settings.parameters)
+
+    def _recruitment_lag(self) -> int:
+        first_age, spawns_first = int(self.ages[0]), self.life.spawns_on_first_january
+        lag = self.settings.recruitment_lag
+        if lag == 0 and not (first_age == 0 and spawns_first):
+            cause = "recruits can come from the same year's spawners only at age 0, with spawning on 1 January"
+            raise self.case.error(cause, "Use a lag of 1 or more.", "recruitment_lag")
+        return max(first_age, int(not spawns_first)) if lag is None else lag
+
+    def _scale(self) -> str:
+        named = [name for name in _SCALES if name in self.settings.parameters]
+        if len(named) > 1:
+            raise self.case.error(
+                f"{' and '.join(named)} each set the stock's size", "Keep one.", "parameters", named[1]
+            )
+        return named[0] if named else _SCALES[0]
+
+    def _deviations(self) -> dict[int, Parameter]:
+        stated = self.settings.deviations
+        if stated is None:
+            return {}
+        first, last = stated.years or (self.years[0], self.years[-1])
+        reach = 5 * (stated.sigma or 0.0)
+        prior = Distribution("normal", 0.0, stated.sigma) if stated.sigma else None
+        return {
+            row: Parameter(
+                f"deviation_{year}",
+                stated.min or -reach,
+                stated.max or reach,
+                None,
+                UNBOUNDED,
+                prior=prior,
+                deviation=True,
+            )
+            for row, year in enumerate(self.years.tolist())
+            if first <= year <= last
+        }
+
+    def _structural_parameters(self) -> list[Parameter]:
+        lower, upper = plausible_biomass(self.case, self.observations, self.settings.parameters)
+        first = self.dynamics.lives[0]
+        each = per_recruit(0.0, np.zeros(len(self.ages)), first, self.fishery)
+        per_biomass = float(size_per_recruit(each, self.scale) / each.biomass)
+        is_ricker = self.settings.recruitment == "ricker"
+        selectivity = {parameter.name: parameter for fleet in self.dynamics.fleets for parameter in fleet.parameters}
+        return [
+            Parameter(self.scale, lower * per_biomass, upper * per_biomass),
+            # At 0.2 recruitment only just replaces the spawners, and there is no surplus.
+            Parameter("h", 0.201, 5.0 if is_ricker else 1.0, domain=(0.2, np.inf if is_ricker else 1.0)),
+            Parameter("initial_depletion", 0.03, 1.0, fixed=1.0, domain=(0.0, 1.0)),
+            *selectivity.values(),
+            *self.dynamics.surroundings.parameters,
+        ]
+
+    @property
+    def labels(self) -> dict[str, Label]:
+        labels = super().labels | self.dynamics.surroundings.labels
+        for fleet in self.dynamics.fleets:
+            labels |= fleet.labels
+        if self.settings.pulse:
+            labels["F"] = Label(Text("Exploitation rate F", "Tasa de explotación F"), terms.PER_YEAR)
+        return labels | {
+            "exploitation_rate": Label(
+                Text("Catch / exploitable biomass on 1 January", "Captura / biomasa explotable al 1 de enero")
+            ),
+        }
+
+    @property
+    def method(self) -> Text:
+        catch = (
+            Text("as a pulse", "en un pulso")
+            if self.settings.pulse
+            else Text("by Baranov's equation", "con la ecuación de Baranov")
+        )
+        return Text(
+            "Age-structured production model, ages {first} to {last}, with {curve} recruitment. Catches are exact "
+            "and taken {catch}. The indices have lognormal error and are fitted by maximum likelihood.",
+            "Modelo de producción estructurado por edades ({first} a {last}), con reclutamiento de {curve}. Las "
+            "capturas son exactas y se extraen {catch}. Los índices tienen error lognormal y se ajustan por máxima "
+            "verosimilitud.",
+            first=int(self.ages[0]),
+            last=int(self.ages[-1]),
+            curve=RECRUITMENT_NAMES[self.settings.recruitment],
+            catch=catch,
+        )
+
+    def _taken(self, history: History) -> Array:
+        return np.column_stack([np.sum(year.catches, axis=0) for year in history.fished])
+
+    def simulate(self, values: dict[str, Array]) -> Trajectory:
+        history, catch = self.dynamics.run(values), self.case.catch
+        lacking = (catch - self._taken(history)) / np.where(catch > 0, catch, 1)
+        abundance = {survey.name: survey.abundance(history) for survey in self._surveys}
+        return Trajectory(
+            abundance, np.maximum(lacking - _ROUNDING, 0), history.spawners[-1] / history.unfished.spawners
+        )
+
+    def describe(self, values: dict[str, Array]) -> Draws:
+        history, count = self.dynamics.run(values), len(values["h"])
+        shape = (count, len(self.ages))
+        numbers, taken, unfished = np.stack(history.numbers, axis=1), self._taken(history), history.unfished
+        rates = np.array([[np.broadcast_to(rate, count) for rate in year.rates] for year in history.fished]).transpose(
+            2, 0, 1
+        )
+        state = values | {"numbers": numbers, "rates": rates}
+        for name in ("pressure", "survival"):
+            state[name] = np.stack([np.broadcast_to(getattr(year, name), shape) for year in history.fished], axis=1)
+        series = self.age_series(numbers, np.column_stack(history.spawners), rates.sum(axis=2), taken)
+        exploitable = sum_over_ages(numbers[:, :-1] * self.life.weight[:-1], state["pressure"])
+        series["exploitation_rate"] = replace(
+            series["F"], values=taken * rates.sum(axis=2) / np.maximum(exploitable, 1e-300)
+        )
+        alpha, beta = unfished.curve.conventional()
+        estimates = {
+            "K": unfished.biomass,
+            "SSB0": unfished.spawners,
+            "R0": unfished.recruits,
+            "alpha": alpha,
+            "beta": beta,
+        }
+        estimates |= {each.name: values[each.name] for each in self.space.all if not each.deviation}
+        if self.dynamics.deviations and self.settings.deviations is not None:
+            spread = np.std([values[name] for name in self.dynamics.deviations.values()], axis=0)
+            estimates["sigma_R"] = (
+                np.full(count, self.settings.deviations.sigma) if self.settings.deviations.sigma else spread
+            )
+        draws = Draws(estimates, series, state)
+        return replace(draws, estimates=estimates | self.status(series, unfished.spawners, self.schedule(draws)))
+
+    def schedule(self, draws: Draws, years: tuple[int, int] | None = None) -> Schedule:
+        span, rows = self.reference_rows(years)
+        life, values = self.life.averaged(rows), draws.state
+        # After a closure the fleets share the fishing as they did over the whole history.
+        shared = rows if self.case.catch[rows].any() else slice(None)
+        catches, rates = self.case.catch_by_fleet[shared].sum(axis=0), values["rates"][:, shared].sum(axis=1)
+        if not catches.any():
+            catches[0] = rates[:, 0] = 1
+        rate_shares: list[Values] = list((rates / np.maximum(rates.sum(axis=1, keepdims=True), 1e-300)).T)
+        return Schedule(
+            years=span,
+            life=life.with_mortality(self.dynamics.surroundings.usual_mortality(life.mortality, values)),
+            fishery=self.fishery,
+            fleets=list(self.case.catches),
+            selectivities=[fleet.by_year(values)[rows].mean(axis=0) for fleet in self.dynamics.fleets],
+            rate_shares=rate_shares,
+            catch_shares=(catches / catches.sum()).tolist(),
+            curve=self.dynamics.unfished(values).curve,
+            lag=self.dynamics.lag,
+        )
+
+    def drivers(self, draws: Draws, scenario: Scenario, steps: int, generator: np.random.Generator) -> Drivers:
+        stated = self.life.averaged(self.reference_rows(scenario.average_years)[1]).mortality
+        values = {each.name: draws.state[each.name] for each in self.space.all}
+        years = range(self.years[-1] + 1, self.years[-1] + 1 + steps)
+        return self.dynamics.surroundings.projected(stated, values, scenario, years, generator)
+
+    def at_age(self, point: Draws) -> dict[str, Series]:
+        first = int(self.years[0]), int(self.ages[0])
+        return {
+            name: Series(first[0], point.state[key], first[1])
+            for name, key in (("numbers", "numbers"), ("F", "pressure"))
+        }
+
+    def checks(self, point: Draws) -> list[Check]:
+        return [*self.reference_checks(point), *self.dynamics.surroundings.checks(point.state)]
+
+    def exhibits(self, point: Draws) -> list[Exhibit]:
+        spawners = np.linspace(0, 1.05, 150) * max(point.estimates["SSB0"][0], point.series["ssb"].values.max())
+        curves: dict[str, Array] = {self.settings.recruitment: self.schedule(point).curve.recruits(spawners)}
+        panel = self.stock_recruit_panel(point, curves, spawners)
+        return [self.biology_chart(point), Chart("stock_recruit", terms.STOCK_RECRUIT, [panel], "reference")]
