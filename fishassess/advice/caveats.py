@@ -13,6 +13,8 @@ from fishassess.stock.risk import OPTION_KEYS, Scenario
 
 # Fewer failing simulations than this make the risk, and so the CBA, mostly noise.
 _FEWEST_FAILURES = 10
+# Ratios of mean to median catch; a lognormal with a CV of 0.5 has 1.12.
+_SKEW, _WILD_SKEW = 1.15, 2.0
 _GENERAL_KEYS = OPTION_KEYS | {"notes", "control", "interim"}
 
 
@@ -85,6 +87,26 @@ def recommendation_caveats(advice: Recommendation, projection: Projection, named
         )
         yield Check(
             "target_not_limiting", "caution", finding, Text("Use a higher target.", "Use un objetivo más alto.")
+        )
+    if advice.cba and advice.cba > _SKEW * advice.median_catch:
+        finding = Text(
+            "The CBA for {target} by {horizon}{where} is a mean ({mean}) pulled up by a few very large stocks; half "
+            "of the simulations catch less than {median}.",
+            "La CBA para {target} en {horizon}{where} es una media ({mean}) elevada por unos pocos stocks muy "
+            "grandes; la mitad de las simulaciones captura menos de {median}.",
+            mean=advice.cba,
+            median=advice.median_catch,
+            **slots,
+        )
+        next_step = Text(
+            "As a quota it would be riskier than stated: use that median, or `--control catch`.",
+            "Como cupo sería más riesgosa de lo indicado: use esa mediana, o `--control catch`.",
+        )
+        yield Check(
+            "cba_skewed",
+            "unreliable" if advice.cba > _WILD_SKEW * advice.median_catch else "caution",
+            finding,
+            next_step,
         )
     sustainable = projection.point_reference("MSY")
     if advice.control == "catch" and advice.cba is not None and advice.cba > sustainable:

@@ -117,6 +117,7 @@ class LevelSearch:
             catch_year=int(self.projection.years[self.catch_step]),
             cba=None if failing is None else catch,
             cba_error=cba_error,
+            median_catch=float(np.median(paths["catch"][:, self.catch_step])),
             risk=risk_of(question.ratio(paths["biomass"]), self.settings.criterion),
             future=Future.of(paths, self.projection),
             curve={level: risk for level, (_, risk) in scan.items()},

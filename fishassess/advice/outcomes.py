@@ -91,6 +91,7 @@ class Recommendation:
     catch_year: int
     cba: float | None
     cba_error: float | None
+    median_catch: float
     risk: float
     future: Future
     curve: dict[float, float]

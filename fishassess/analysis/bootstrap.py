@@ -36,7 +36,8 @@ def pseudo_observations(
 ) -> list[Array]:
     """Log values of shape (count, observations) for each index.
 
-    `parametric` draws normal errors. `residual` resamples the index's own standardised, centred residuals.
+    `parametric` draws normal errors. `residual` resamples the index's own standardised residuals;
+    they are not centred, so that a lasting misfit (as above XSA's q plateau) stays in the replicates.
     """
     simulated = []
     for index in indices:
@@ -45,7 +46,7 @@ def pseudo_observations(
             scores = generator.standard_normal((count, len(sd)))
         else:
             pool = (index.residuals / index.log_sd)[index.observed > 0]
-            scores = generator.choice(pool - pool.mean(), (count, len(sd)))
+            scores = generator.choice(pool, (count, len(sd)))
         simulated.append(np.log(index.predicted[index.used]) + inflation * sd * scores)
     return simulated
 

@@ -9,7 +9,7 @@ import numpy as np
 from fishassess.analysis.bootstrap import Replicates, bootstrap
 from fishassess.analysis.verdict import Verdict, verdict_of, worst_first
 from fishassess.common.arrays import Array
-from fishassess.common.errors import FitError, InputError
+from fishassess.common.errors import FitError
 from fishassess.common.streams import stream
 from fishassess.common.text import Text
 from fishassess.engines.dispatcher import prepare
@@ -121,9 +121,8 @@ def solve_case(case: Case, run: Run) -> tuple[Model, Solution]:
     """The point fit alone, with errors that say which file and model they are about."""
     model = prepare(case)
     try:
-        return model, model.solve(run)
-    except InputError as error:
-        raise case.stock.origin.locate(error) from None
+        with case.stock.origin.locating():
+            return model, model.solve(run)
     except FitError as error:
         raise FitError(f"{case.stock.origin.path or case.stock.name}: model '{case.name}': {error}") from None
 

@@ -1,45 +1,54 @@
 """Several steps on several models of one stock: what each command of the command line runs."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
-from fishassess.api.core import ProfileSource, StockSource, as_stock, fit, profile_of, risk, run_of
-from fishassess.common.errors import FishassessError, bad_input, suggest
+from fishassess.advice.outcomes import Advice
+from fishassess.analysis.findings import Findings
+from fishassess.analysis.fit import Fit
+from fishassess.api.core import ProfileSource, StockSource, as_stock, fit, profile_of, run_of
+from fishassess.common.errors import FishassessError, bad_input
 from fishassess.output.results import ModelResults, StockResults
 from fishassess.stock.case import Case
-from fishassess.stock.run import Profile
+from fishassess.stock.models.age_based import AgeBasedSettings
+from fishassess.stock.schema import Stock
 
-
-def _add_risk(results: ModelResults, profile: Profile, scenarios: Sequence[str]) -> None:
-    results.advice = risk(results.fit, scenario=scenarios, config=profile)
-
-
-STEPS: dict[str, Callable[[ModelResults, Profile, Sequence[str]], None]] = {"risk": _add_risk}
+# `risk`, `diagnose`, `reference_points` and `sustainability` are steps; `functools.partial` sets their options.
+Step = Callable[[Fit], Advice | Findings]
 
 
 def assess(
-    stock: StockSource,
-    models: Sequence[str] = (),
-    steps: Sequence[str] = (),
-    *,
-    scenarios: Sequence[str] = (),
-    config: ProfileSource = None,
+    stock: StockSource, models: Sequence[str] = (), steps: Sequence[Step] = (), *, config: ProfileSource = None
 ) -> StockResults:
-    """Fit the named models (by default all), and run the further `steps` on each.
+    """Fit the named models (by default all), and run each step on each fit.
 
     A model that fails is recorded in `failures`, and does not stop the others.
     """
     stock, profile = as_stock(stock), profile_of(config)
-    for step in steps:
-        if step not in STEPS:
-            raise bad_input(f"there is no step '{step}'", suggest(step, STEPS))
-    cases = [Case(stock, name) for name in dict.fromkeys(models or stock.models)]
     results = StockResults(stock, run_of(stock, profile))
-    for case in cases:
+    for case in [Case(stock, name) for name in dict.fromkeys(models or stock.models)]:
         try:
-            model = ModelResults(fit(stock, case.name, config=profile))
-            for step in steps:
-                STEPS[step](model, profile, scenarios)
-            results.models[case.name] = model
+            results.models[case.name] = with_steps(ModelResults(fit(stock, case.name, config=profile)), steps)
         except FishassessError as error:
             results.failures[case.name] = error
     return results
+
+
+def with_steps(model: ModelResults, steps: Sequence[Step]) -> ModelResults:
+    for step in steps:
+        found = step(model.fit)
+        model = (
+            replace(model, advice=found)
+            if isinstance(found, Advice)
+            else replace(model, findings=[*model.findings, found])
+        )
+    return model
+
+
+def age_based_models(stock: Stock) -> list[str]:
+    names = [name for name, settings in stock.models.items() if isinstance(settings, AgeBasedSettings)]
+    if not names:
+        raise stock.origin.locate(
+            bad_input("the stock has no age-based model", "Add an `aspm` or `xsa` model.", "models")
+        )
+    return names

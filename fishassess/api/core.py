@@ -8,7 +8,7 @@ from typing import Any
 from fishassess.advice.outcomes import Advice
 from fishassess.advice.risk import assess_risk
 from fishassess.analysis.fit import Fit, fit_case
-from fishassess.common.errors import InputError, bad_input
+from fishassess.common.errors import bad_input
 from fishassess.stock.case import Case
 from fishassess.stock.risk import Control, Criterion, Risk
 from fishassess.stock.run import Profile, Run, load_profile
@@ -97,10 +97,8 @@ def risk(
     else:
         members = _pool([(subject, 1.0)] if isinstance(subject, Fit) else subject, seed)
     names = [scenario] if isinstance(scenario, str) else scenario or ()
-    try:
+    with members[0][0].stock.origin.locating():
         return assess_risk(members, overrides, names)
-    except InputError as error:
-        raise members[0][0].stock.origin.locate(error) from None
 
 
 def _pool(members: Sequence[tuple[Fit, float]], seed: int | None) -> list[tuple[Fit, float]]:

@@ -3,12 +3,15 @@
 from fishassess.advice.outcomes import Advice
 from fishassess.analysis.findings import Findings
 from fishassess.analysis.fit import Estimate, Fit
+from fishassess.api.analyses import reference_points
 from fishassess.api.assessment import assess
 from fishassess.api.core import fit, risk
+from fishassess.api.exchange import export_lowestoft, save_stock
 from fishassess.common.errors import FishassessError, FitError, InputError
 from fishassess.output.document import result_document
 from fishassess.output.files import write_results
 from fishassess.output.results import StockResults
+from fishassess.stock.lowestoft.importing import import_lowestoft
 from fishassess.stock.run import Profile, load_profile
 from fishassess.stock.schema import Stock, load_stock, stock_from
 
@@ -24,11 +27,15 @@ __all__ = [
     "Stock",
     "StockResults",
     "assess",
+    "export_lowestoft",
     "fit",
+    "import_lowestoft",
     "load_profile",
     "load_stock",
+    "reference_points",
     "result_document",
     "risk",
+    "save_stock",
     "stock_from",
     "write_results",
 ]

@@ -1,5 +1,10 @@
 """The commands that fit models. Each imports what it needs when it runs."""
 
+from functools import partial
+from typing import Annotated
+
+from typer import Option
+
 from fishassess.cli.options import RiskOptions, RunOptions, Stocks
 
 
@@ -19,16 +24,47 @@ def risk(options: RunOptions, question: RiskOptions, stocks: Stocks = None) -> N
 
     With no stock named, takes the one last fitted into --out, or else every file in ./stocks.
     """
+    from fishassess.api import core
     from fishassess.api.assessment import assess
     from fishassess.cli.runner import profile_from, run_stocks
 
     profile = profile_from(options, question)
+    step = partial(core.risk, scenario=question.scenario, config=profile)
     run_stocks(
         stocks,
         options,
         profile,
-        lambda stock: assess(
-            stock, options.model or list(stock.models)[:1], ["risk"], scenarios=question.scenario or (), config=profile
-        ),
+        lambda stock: assess(stock, options.model or list(stock.models)[:1], [step], config=profile),
         shown=["risk"],
     )
+
+
+def refpoints(
+    options: RunOptions,
+    stocks: Stocks = None,
+    spr: Annotated[list[float] | None, Option(metavar="PERCENT", help="Find F at this %SPR. Repeatable.")] = None,
+    yields: Annotated[
+        list[str] | None, Option("--yield", metavar="AMOUNT", help="Find the F that gives it. Repeatable.")
+    ] = None,
+    recruits: Annotated[
+        float | None, Option(metavar="N", help="Constant recruitment. Default: the estimated mean.")
+    ] = None,
+    years: Annotated[str | None, Option(metavar="FIRST-LAST", help="The years behind weights and selectivity.")] = None,
+) -> None:
+    """Per-recruit and equilibrium reference points of every age-based model."""
+    from fishassess.api.analyses import reference_points
+    from fishassess.api.assessment import age_based_models, assess
+    from fishassess.cli.runner import profile_from, run_stocks
+
+    profile = profile_from(options)
+    step = partial(reference_points, spr=spr or None, yields=yields or None, recruits=recruits, years=years)
+    run_stocks(
+        stocks,
+        options,
+        profile,
+        lambda stock: assess(stock, options.model or age_based_models(stock), [step], config=profile),
+        ["reference_points"],
+    )
+
+
+COMMANDS = (fit, risk, refpoints)

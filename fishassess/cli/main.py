@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from fishassess.cli import assessing
+from fishassess.cli import assessing, exchanging, samples, sustainability
 from fishassess.cli.messages import print_error
 from fishassess.cli.options import with_option_groups
 from fishassess.common.errors import FishassessError
@@ -16,8 +16,16 @@ from fishassess.common.version import __version__
 # Plain help starts three times as fast as rich's.
 app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 
-for command in (assessing.fit, assessing.risk):
+for command in (*assessing.COMMANDS, *sustainability.COMMANDS, *samples.COMMANDS):
     app.command()(with_option_groups(command))
+
+for name, purpose, lowestoft in (
+    ("import", "Make a stock file from another program's files.", exchanging.import_lowestoft),
+    ("export", "Write a stock as another program's files.", exchanging.export_lowestoft),
+):
+    formats = typer.Typer(help=purpose, no_args_is_help=True, rich_markup_mode=None)
+    formats.command("lowestoft")(lowestoft)
+    app.add_typer(formats, name=name)
 
 
 def _print_version(asked: bool) -> None:

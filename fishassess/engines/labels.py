@@ -23,6 +23,7 @@ def common_labels(units: Units) -> dict[str, Label]:
         "SSB0": Label(Text("Unfished spawning biomass", "Biomasa reproductiva virgen, BRV"), mass),
         "R0": Label(Text("Unfished recruitment R0", "Reclutamiento virgen R0"), numbers),
         "h": Label(Text("Steepness h", "Inclinación h")),
+        "sigma_R": Label(Text("Recruitment variation σR", "Variación del reclutamiento σR")),
         "alpha": Label(Text("Stock-recruit α", "α de stock-recluta")),
         "beta": Label(Text("Stock-recruit β", "β de stock-recluta")),
         "initial_depletion": Label(Text("First year's share of unfished", "Fracción de la virgen en el primer año")),

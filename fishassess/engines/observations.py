@@ -41,11 +41,6 @@ class Observations:
         return IndexFit(self.name, self.years, self.observed, predicted, log_sd, None, self.index.detection_limit)
 
 
-def year_fraction(index: Index) -> float:
-    """When in the year the index is taken; `mean` is halfway."""
-    return {"start": 0.0, "mean": 0.5}[index.timing] if isinstance(index.timing, str) else index.timing
-
-
 def observations_of(case: Case, years: Integers, sees_next_january: bool = False) -> list[Observations]:
     """Each index of the case that has observations in `years`.
 
@@ -54,7 +49,7 @@ def observations_of(case: Case, years: Integers, sees_next_january: bool = False
     found = []
     for name, index in case.indices().items():
         assert index.values is not None
-        extra = sees_next_january and case.settings.years is None and year_fraction(index) == 0
+        extra = sees_next_january and case.settings.years is None and index.year_fraction == 0
         span = np.arange(years[0], years[-1] + 1 + (extra and years[-1] + 1 in index.values.years))
         observed = np.where([index.excludes(year) for year in span], np.nan, index.values.array(span))
         stated_sd = None if index.cv is None else log_sd_from_cv(index.cv.array(span))

@@ -75,11 +75,13 @@ def last_non_negative(
     """
     (low, low_value), (high, high_value) = safe, unsafe
     last_side = 0
-    for _ in range(80):
+    for attempt in range(200):
         if high - low <= tolerance * high:
             break
         margin = max(0.02 * (high - low), 0.45 * tolerance * high)
         point = min(max(low + (high - low) * low_value / (low_value - high_value), low + margin), high - margin)
+        # A function that interpolation has not settled in a few steps is a staircase, and is halved instead.
+        point = (low + high) / 2 if attempt > 6 and attempt % 2 else point
         value = function(point)
         if value >= 0:
             low, low_value, high_value = point, value, high_value / (2 if last_side > 0 else 1)

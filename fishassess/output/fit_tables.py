@@ -43,7 +43,8 @@ def fit_tables(fit: Fit) -> Iterator[Table]:
         rows: list[list[Cell]] = [
             [year, *row] for year, row in zip(table.years.tolist(), table.values[0].tolist(), strict=True)
         ]
-        title = Text("{quantity}, by age", "{quantity}, por edad", quantity=label_of(fit, name).heading)
+        label = fit.model.labels.get(f"{name}_at_age") or label_of(fit, name)
+        title = Text("{quantity}, by age", "{quantity}, por edad", quantity=label.heading)
         yield Table(f"{name}_at_age", title, [terms.YEAR, *table.ages.tolist()], rows, detail=True)
 
 

@@ -112,5 +112,15 @@ class Index(Section):
         assert table is not None
         return table
 
+    @property
+    def year_fraction(self) -> float:
+        """When in the year the index is taken; `mean` is halfway."""
+        return {"start": 0.0, "mean": 0.5}[self.timing] if isinstance(self.timing, str) else self.timing
+
+    @property
+    def fishing_period(self) -> tuple[float, float]:
+        """The start and end of the sampling, as fractions of the year; `mean` is all of it."""
+        return self.period or ((0.0, 1.0) if self.timing == "mean" else (self.year_fraction, self.year_fraction))
+
     def excludes(self, year: int, age: int | None = None) -> bool:
         return any(year in cell.years and (cell.ages is None or age in cell.ages) for cell in self.exclude)

@@ -6,7 +6,6 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from fishassess.common import limits
-from fishassess.common.errors import InputError
 from fishassess.common.text import Language
 from fishassess.stock.reading.yaml_document import read_yaml
 from fishassess.stock.risk import Risk
@@ -36,7 +35,5 @@ class Profile(Run):
 def load_profile(path: str | Path) -> Profile:
     """Read a run profile such as `configs/quick.yaml`."""
     content, origin = read_yaml(Path(path))
-    try:
+    with origin.locating():
         return Profile.read(content, {"folder": Path(path).parent})
-    except InputError as error:
-        raise origin.locate(error) from None

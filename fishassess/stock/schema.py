@@ -9,7 +9,7 @@ from typing import Any, Self
 
 from pydantic import Field, PrivateAttr, field_validator, model_validator
 
-from fishassess.common.errors import InputError, KeyPath, Problem, bad_input, raise_if_any
+from fishassess.common.errors import KeyPath, Problem, bad_input, raise_if_any
 from fishassess.common.version import FORMAT
 from fishassess.stock.biology import Biology, Fleet
 from fishassess.stock.consistency import inconsistencies
@@ -115,10 +115,8 @@ def _tables_in(
 def stock_from(document: dict[str, Any], origin: Origin | None = None) -> Stock:
     """Validate a stock given as plain values. Table files are sought beside the file in `origin`."""
     origin = origin or Origin()
-    try:
+    with origin.locating():
         stock = Stock.read(document, {"folder": origin.path.parent if origin.path else Path()})
-    except InputError as error:
-        raise origin.locate(error) from None
     stock._origin = origin
     return stock
 

@@ -3,6 +3,8 @@
 import itertools
 import math
 import re
+import statistics
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -128,20 +130,19 @@ def _inline_table(source: TableSource, path: KeyPath, by_age: bool) -> AgeTable:
                     problems.append(Problem(f"{describe_key(key)} is given twice", "Keep one.", cell_path))
                 cells[key], places[key] = value, Problem("", path=cell_path)
                 spellings[key] = written.text if isinstance(written, Written) else str(written)
-    shapes = {frozenset(age for _, age in keys) for _, keys in itertools.groupby(cells, lambda key: key[0])}
-    if listed and len(shapes) > 1 and not problems:
-        problems.append(_uneven_row(cells, places))
+    if listed and not problems:
+        problems += _uneven_rows(places)
     raise_if_any(list(dict.fromkeys(problems))[:20])
     table = AgeTable(cells, places=places, positional=listed and source.ages is None)
     return table if source.mark else _checked_for_thousands(table, spellings)
 
 
-def _uneven_row(cells: dict[Key, float | None], places: dict[Key, Problem]) -> Problem:
-    rows = [list(keys) for _, keys in itertools.groupby(cells, lambda key: key[0])]
-    usual = sorted(len(row) for row in rows)[len(rows) // 2]
-    odd = next((row for row in rows if len(row) != usual), rows[-1])
+def _uneven_rows(places: dict[Key, Problem]) -> list[Problem]:
+    lengths = Counter(path[:-1] for path in dict.fromkeys(place.path for place in places.values()))
+    usual = statistics.mode(lengths.values() or [0])
     fix = "Give one value for each age, with a decimal point; write null where one is missing."
-    return Problem(f"this row has {len(odd)} values where others have {usual}", fix, places[odd[0]].path[:-1])
+    odd = {row: length for row, length in lengths.items() if length != usual}
+    return [Problem(f"this row has {length} values where others have {usual}", fix, row) for row, length in odd.items()]
 
 
 def _inline_rows(

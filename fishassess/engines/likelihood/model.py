@@ -47,7 +47,7 @@ class LikelihoodModel(Model):
     def describe(self, values: dict[str, Array]) -> Draws:
         """Everything reported and projected for a batch of values, which include each index's q and σ."""
 
-    def at_age(self, values: dict[str, Array]) -> dict[str, Series]:
+    def at_age(self, point: Draws) -> dict[str, Series]:
         return {}
 
     def exhibits(self, point: Draws) -> list[Exhibit]:

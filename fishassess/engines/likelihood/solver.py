@@ -85,7 +85,7 @@ class _Fitted:
         return Solution(
             point=draws,
             indices=self._index_fits(values, trajectory.abundance),
-            at_age=model.at_age(values),
+            at_age=model.at_age(draws),
             nll=float(sum(part[0] for part in parts[:-1])) if model.observations else None,
             parameter_count=len(self.space.free) + closed_forms,
             fixed=frozenset(each.name for each in self.space.all if each.fixed is not None),

@@ -9,7 +9,7 @@ from fishassess.dynamics.production import biomass_history, biomass_within_year
 from fishassess.engines.labels import Label
 from fishassess.engines.likelihood.model import LikelihoodModel, Trajectory
 from fishassess.engines.model import Population
-from fishassess.engines.observations import observations_of, year_fraction
+from fishassess.engines.observations import observations_of
 from fishassess.engines.production import quantities
 from fishassess.engines.production.population import SCENARIO_KEYS, BiomassPopulation
 from fishassess.engines.results import Check, Draws
@@ -53,7 +53,7 @@ class ProductionModel(LikelihoodModel):
     def simulate(self, values: dict[str, Array]) -> Trajectory:
         biomass, shortfall = self._history(values)
         abundance = {
-            each.name: biomass_within_year(biomass, fraction) if (fraction := year_fraction(each.index)) else biomass
+            each.name: biomass_within_year(biomass, fraction) if (fraction := each.index.year_fraction) else biomass
             for each in self.observations
         }
         return Trajectory(abundance, shortfall * self._per_catch, biomass[:, -1] / values["K"])

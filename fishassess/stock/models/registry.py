@@ -5,11 +5,17 @@ from typing import Annotated, Any, Union
 from pydantic import PlainValidator, SerializeAsAny, ValidationInfo
 
 from fishassess.common.errors import bad_input, suggest
+from fishassess.stock.models.aspm import AspmSettings
 from fishassess.stock.models.base import ModelSettings
+from fishassess.stock.models.leslie import LeslieSettings
 from fishassess.stock.models.production import ProductionSettings
+from fishassess.stock.models.xsa import XsaSettings
 
 SETTINGS: dict[str, type[ModelSettings]] = {
     "production": ProductionSettings,
+    "aspm": AspmSettings,
+    "xsa": XsaSettings,
+    "leslie": LeslieSettings,
 }
 
 

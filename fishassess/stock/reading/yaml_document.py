@@ -5,6 +5,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -37,6 +38,14 @@ class Origin:
     def locate(self, error: InputError) -> InputError:
         """The same error, with a file and line on each problem that lacks them."""
         return InputError(*dict.fromkeys(self.placed(problem) for problem in error.problems))
+
+    @contextmanager
+    def locating(self) -> Iterator[None]:
+        """Give a file and line to each input error raised inside."""
+        try:
+            yield
+        except InputError as error:
+            raise self.locate(error) from None
 
     def placed(self, problem: Problem) -> Problem:
         if problem.file is not None or self.path is None:
@@ -89,6 +98,11 @@ def _scalar(event: yaml.ScalarEvent) -> Any:
         number.text = text
         return number
     return text
+
+
+def is_plain_text(text: str) -> bool:
+    """Whether `text` is still text when written without quotes."""
+    return text.lower() not in _CONSTANTS and not _DECIMAL.fullmatch(text)
 
 
 class _Builder:

@@ -1,0 +1,39 @@
+"""The commands that bring in and write out other programs' files."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from fishassess.cli.messages import print_note
+from fishassess.cli.options import Force, OneStock
+
+_IMPORT_COMMENT = """Imported from Lowestoft files, which state neither units nor XSA settings.
+Check `units`, and put your settings under `models.xsa`: fbar_ages, q_plateau_age, power_max_age,
+f_shrink_se, f_shrink_years, f_shrink_ages, min_se, taper_range, taper_power, sum_of_products."""
+
+
+def import_lowestoft(
+    source: Annotated[Path, Argument(help="A Lowestoft index file, or a folder of SAM-style files.")],
+    out: Annotated[Path, Option(metavar="STOCK.yaml", help="The stock file to write.")],
+    tuning: Annotated[Path | None, Option(metavar="FILE", help="The tuning file, if the index names none.")] = None,
+    force: Force = False,
+) -> None:
+    """Write a stock file, with a model named xsa, from Lowestoft VPA files."""
+    from fishassess.api.exchange import save_stock
+    from fishassess.stock.lowestoft import importing
+
+    imported = importing.import_lowestoft(source, tuning)
+    for warning in imported.warnings:
+        print_note(f"Warning: {warning}", to_stderr=True)
+    save_stock(imported.stock, out, comment=_IMPORT_COMMENT, overwrite=force)
+    print_note(f"Written to {out}. Check its units and XSA settings, then run: fishassess fit {out}")
+
+
+def export_lowestoft(
+    stock: OneStock, out: Annotated[Path, Option(metavar="DIR", help="The folder to write.")], force: Force = False
+) -> None:
+    """Write a stock's catch at age, biology and tuning indices as Lowestoft VPA files."""
+    from fishassess.api import exchange
+
+    print_note(f"Written to {exchange.export_lowestoft(stock, out, overwrite=force)} and the files that it names.")
