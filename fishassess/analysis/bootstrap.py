@@ -12,6 +12,7 @@ from fishassess.engines.results import Check, Draws, IndexFit, Severity, Solutio
 _CHUNK = 1000
 _CAUTION_SHARE = 0.1
 _UNRELIABLE_SHARE = 0.5
+_FEWEST_FOR_SHIFT = 100
 _TASK = Text("Bootstrap", "Bootstrap")
 
 
@@ -71,6 +72,25 @@ def bootstrap(
     draws = Draws.concatenate([part.draws for part in parts]).take(np.flatnonzero(~failed))
     checks = _checks(count, at_bound, not_converged, int(failed.sum()))
     return Replicates(method, count, draws if len(draws) else None, at_bound, not_converged, int(failed.sum()), checks)
+
+
+def shift_checks(point: Draws, draws: Draws, series: str) -> list[Check]:
+    """Replicates that do not centre on the estimate carry their bias into the risk.
+
+    XSA's do not, since shrinkage pulls each one a second time.
+    """
+    estimate, replicated = point.series[series].values[0, -1], draws.series[series].values[:, -1]
+    lower, median, upper = np.quantile(replicated, [0.16, 0.5, 0.84])
+    shift = abs(median - estimate) / max((upper - lower) / 2, 1e-6 * estimate, 1e-300)
+    finding = Text(
+        "The median of the replicates differs from the estimate of present stock size by {share}; risk computed "
+        "from them shares that shift.",
+        "La mediana de las réplicas difiere en un {share} de la estimación del tamaño actual; el riesgo calculado "
+        "con ellas hereda ese sesgo.",
+        share=Share(median / max(estimate, 1e-300) - 1),
+    )
+    is_shifted = len(replicated) >= _FEWEST_FOR_SHIFT and shift > 0.5
+    return [Check("replicates_shifted", "caution" if shift > 1 else "note", finding)] if is_shifted else []
 
 
 def _checks(count: int, at_bound: int, not_converged: int, failed: int) -> list[Check]:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fishassess.analysis.bootstrap import Replicates, bootstrap
+from fishassess.analysis.bootstrap import Replicates, bootstrap, shift_checks
 from fishassess.analysis.verdict import Verdict, verdict_of, worst_first
 from fishassess.common.arrays import Array
 from fishassess.common.errors import FitError
@@ -144,5 +144,7 @@ def fit_case(case: Case, run: Run) -> Fit:
         )
         for doubt in case.stock.doubts()
     ]
+    if replicates and replicates.draws and solution.posterior is None:
+        profile_checks += shift_checks(solution.point, replicates.draws, model.status_series)
     checks = [*solution.checks, *profile_checks, *(replicates.checks if replicates else []), *doubts]
     return Fit(model, run, solution, replicates, profiles, worst_first(checks))

@@ -7,6 +7,7 @@ from fishassess.api.analyses import reference_points
 from fishassess.api.assessment import assess
 from fishassess.api.core import fit, risk
 from fishassess.api.exchange import export_lowestoft, save_stock
+from fishassess.api.simulation import simulate
 from fishassess.common.errors import FishassessError, FitError, InputError
 from fishassess.output.document import result_document
 from fishassess.output.files import write_results
@@ -36,6 +37,7 @@ __all__ = [
     "result_document",
     "risk",
     "save_stock",
+    "simulate",
     "stock_from",
     "write_results",
 ]

@@ -54,11 +54,12 @@ def parameter_table(
     return Table("parameters", title, headers, rows, topic="methods", detail=detail)
 
 
-def parameter_details(parameters: Sequence[Parameter]) -> dict[str, object]:
+def parameter_details(parameters: Sequence[Parameter], values: dict[str, Array] | None = None) -> dict[str, object]:
     return {
         each.name: {"fixed": each.fixed}
         if each.fixed is not None
         else {
+            "value": values and values[each.name][0],
             "min": each.lower,
             "max": each.upper,
             "prior": str(prior_words(each.prior)) if each.prior else None,

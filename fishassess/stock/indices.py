@@ -6,6 +6,7 @@ from pydantic import AfterValidator, model_validator
 
 from fishassess.common.errors import bad_input, spans
 from fishassess.stock.parameters import ParameterSetting
+from fishassess.stock.reading.layout import Key
 from fishassess.stock.section import Fraction, OneOrMore, Positive, Section, Span, word_or
 from fishassess.stock.table_fields import AmountsByAge, AmountsByYear, NumberOrByYear, TableSource
 from fishassess.stock.tables import DataTable, Provenance
@@ -111,6 +112,10 @@ class Index(Section):
         table = self.values or self.at_age
         assert table is not None
         return table
+
+    def with_cells(self, cells: dict[Key, float | None]) -> Self:
+        """The same index with other values in these cells, which are taken as valid."""
+        return self.model_copy(update={"values" if self.values else "at_age": self.table.with_cells(cells)})
 
     @property
     def year_fraction(self) -> float:

@@ -115,7 +115,7 @@ class CovariateFuture(Section):
     def expand_shorthand(cls, written: Any) -> Any:
         if written == "resample":
             return {"resample": True}
-        is_long_form = isinstance(written, dict) and written.keys() & cls.model_fields.keys()
+        is_long_form = isinstance(written, dict) and (not written or written.keys() & cls.model_fields.keys())
         return written if is_long_form else {"values": written}
 
     @model_validator(mode="after")

@@ -20,7 +20,7 @@ from fishassess.engines.aspm.fleets import FleetSelectivity
 from fishassess.engines.aspm.history import Dynamics, History, size_per_recruit
 from fishassess.engines.aspm.surveys import Survey
 from fishassess.engines.labels import Label
-from fishassess.engines.likelihood.model import LikelihoodModel, Trajectory
+from fishassess.engines.likelihood.model import LikelihoodModel, Trajectory, untaken_share
 from fishassess.engines.observations import observations_of, plausible_biomass
 from fishassess.engines.parameters import UNBOUNDED, Parameter
 from fishassess.engines.results import Check, Draws, Series
@@ -30,8 +30,6 @@ from fishassess.stock.models.aspm import AspmSettings
 from fishassess.stock.risk import Scenario
 
 _SCALES = ("K", "SSB0", "R0")
-# Catch is solved to rounding error; a larger gap is catch that was not there.
-_ROUNDING = 1e-9
 
 
 class AgeStructuredProduction(LikelihoodModel, AgeModel):
@@ -160,11 +158,12 @@ class AgeStructuredProduction(LikelihoodModel, AgeModel):
         return np.column_stack([np.sum(year.catches, axis=0) for year in history.fished])
 
     def simulate(self, values: dict[str, Array]) -> Trajectory:
-        history, catch = self.dynamics.run(values), self.case.catch
-        lacking = (catch - self._taken(history)) / np.where(catch > 0, catch, 1)
+        history = self.dynamics.run(values)
         abundance = {survey.name: survey.abundance(history) for survey in self._surveys}
         return Trajectory(
-            abundance, np.maximum(lacking - _ROUNDING, 0), history.spawners[-1] / history.unfished.spawners
+            abundance,
+            untaken_share(self.case.catch, self._taken(history)),
+            history.spawners[-1] / history.unfished.spawners,
         )
 
     def describe(self, values: dict[str, Array]) -> Draws:

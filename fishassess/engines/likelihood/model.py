@@ -28,6 +28,11 @@ class Trajectory(NamedTuple):
     depletion: Array
 
 
+def untaken_share(catch: Array, taken: Array) -> Array:
+    """The share of each year's catch, (years,), that is missing from `taken`, (sets, years), beyond rounding."""
+    return np.maximum((catch - taken) / np.where(catch > 0, catch, 1) - 1e-9, 0)
+
+
 class LikelihoodModel(Model):
     """Subclasses set `observations`, call `declare`, and provide `simulate` and `describe`."""
 
@@ -55,6 +60,9 @@ class LikelihoodModel(Model):
 
     def checks(self, point: Draws) -> list[Check]:
         return []
+
+    def details(self, point: Draws) -> dict[str, object]:
+        return {}
 
     def solve(self, run: Run) -> Solution:
         from fishassess.engines.likelihood.solver import solve

@@ -91,7 +91,8 @@ class _Fitted:
             fixed=frozenset(each.name for each in self.space.all if each.fixed is not None),
             checks=found,
             exhibits=lambda: [*model.exhibits(draws), parameter_table(model.space.all, values, model.labels)],
-            details={"penalty": float(parts[-1][0]), "parameters": parameter_details(model.space.all)},
+            details={"penalty": float(parts[-1][0]), "parameters": parameter_details(model.space.all, values)}
+            | model.details(draws),
             refit=self.refit if estimable else None,
             profiles=self.profiles if estimable else None,
             restarts=self.restarts if self.space.free else None,
