@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 
+from fishassess.analysis.diagnostics.suite import run_diagnostics
 from fishassess.analysis.findings import Findings
 from fishassess.analysis.fit import Fit
 from fishassess.analysis.reference_points import find_reference_points
 from fishassess.api.core import Amounts
+from fishassess.common import limits
+from fishassess.common.errors import bad_input
 from fishassess.stock.models.age_based import AgeBasedSettings, ReferencePoints
 
 
@@ -25,3 +28,16 @@ def reference_points(
     span = AgeBasedSettings.read({"engine": fit.engine, "reference_years": years}).reference_years
     with fit.stock.origin.locating():
         return find_reference_points(fit, overrides, span)
+
+
+def diagnose(fit: Fit, *, peels: int = 5, self_tests: int | None = None) -> Findings:
+    """Retrospective, hindcast, runs test, restarts, profile shares, leave-one-out and self-test, where they apply.
+
+    `self_tests` is the number of simulated data sets: by default 200, or none for a sampled posterior.
+    """
+    if peels < 1 or not 0 <= (self_tests or 0) <= limits.REPLICATES:
+        raise bad_input(
+            "the number of peels or self-tests is out of range",
+            f"Use 1 peel or more, and 0 to {limits.REPLICATES} self-tests.",
+        )
+    return run_diagnostics(fit, peels, self_tests)

@@ -1,0 +1,1 @@
+"""Tests of whether a fit can be trusted, for any engine."""
