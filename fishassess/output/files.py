@@ -125,3 +125,20 @@ def _keep_earlier(entry: Document, earlier: Document) -> None:
             judged["verdict"] = next((word for word in ("unreliable", "caution") if word in severities), "ok")
     order = list(entry["inputs"]["models"])
     entry["models"] = {name: entry["models"][name] for name in order if name in entry["models"]}
+
+
+def write_exhibits(
+    folder: Path,
+    document: Document,
+    exhibits: Iterable[Exhibit],
+    look: Profile,
+    caption: Words = "",
+    notice: Words = "",
+) -> None:
+    """A folder for one analysis that is not of a single stock. It replaces what the last such run wrote there."""
+    files = exhibit_files(exhibits, look, caption, notice)
+    outdated = _read_json(folder / _LEDGER_FILE).keys() - files.keys()
+    ledger = {name: ["exhibits", ""] for name in files}
+    write_files(
+        folder, files | {_LEDGER_FILE: to_json(ledger).encode(), RESULTS_FILE: to_json(document).encode()}, outdated
+    )

@@ -51,7 +51,13 @@ _LARGEST_BUBBLE = 330
 
 
 def draw(
-    chart: Chart, language: Language, formats: Sequence[str], dpi: int, caption: Words = "", warning: Words = ""
+    chart: Chart,
+    language: Language,
+    formats: Sequence[str],
+    dpi: int,
+    caption: Words = "",
+    warning: Words = "",
+    titled: bool = True,
 ) -> dict[str, bytes]:
     """The chart as an image in each format. `caption` goes under its title, and `warning` under the panels."""
     columns = min(chart.columns, len(chart.panels))
@@ -59,11 +65,12 @@ def draw(
     width, height = (6.8, 3.6) if columns == 1 else (9.0, 3.1 if columns == 2 else 2.1)
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
-        figure = Figure(figsize=(width, height * rows + 0.6), layout="constrained")
+        figure = Figure(figsize=(width, height * rows + 0.2 + 0.4 * titled), layout="constrained")
         for number, panel in enumerate(chart.panels, 1):
             _Painter(figure.add_subplot(rows, columns, number), language).panel(panel, int(52 * width / 4.5 / columns))
         lines = [_wrapped(line, language, int(12 * width)) for line in (chart.title, caption) if line]
-        figure.suptitle("\n".join(lines), fontsize=10, x=0.01, ha="left")
+        if titled:
+            figure.suptitle("\n".join(lines), fontsize=10, x=0.01, ha="left")
         if warning:
             figure.supxlabel(_wrapped(warning, language, int(15 * width)), fontsize=8, color="#B3261E")
         images = {kind: io.BytesIO() for kind in formats}

@@ -14,7 +14,7 @@ from fishassess.output.fit_tables import label_of
 from fishassess.output.risk_tables import CONTROL_WORDS, by_scenario
 
 _RISK_AXIS = with_unit(terms.RISK, "%")
-_ALLOWED = Text("Allowed risk", "Riesgo admitido")
+
 _MOST_LINES = 7
 
 
@@ -38,7 +38,7 @@ def _by_level(advice: Advice, answers: list[Recommendation]) -> Panel:
     for colour, answer in enumerate(answers):
         curve = dict(sorted((answer.curve | ({} if answer.level is None else {answer.level: answer.risk})).items()))
         layers.append(Line(list(curve), 100 * np.array(list(curve.values())), str(answer.horizon), colour))
-    layers.append(Rule("y", 100 * advice.settings.max_risk, _ALLOWED))
+    layers.append(Rule("y", 100 * advice.settings.max_risk, terms.ALLOWED_RISK))
     control = answers[0].control
     axis = with_unit(CONTROL_WORDS[control], advice.fit.stock.units.biomass_label if control == "catch" else "")
     return Panel(axis, _RISK_AXIS, layers, joined(" ", terms.TARGET, answers[0].target.label))

@@ -75,7 +75,7 @@ def cba_table(advice: Advice) -> Table:
             _mass(advice, Text("Limit", "Límite")),
             [each.limit if each.target.reference else None for each in advice.advice],
         ),
-        (Text("Horizon", "Horizonte"), [each.horizon for each in advice.advice]),
+        (terms.HORIZON, [each.horizon for each in advice.advice]),
         *(
             (words, [each.level if each.control == control else None for each in advice.advice])
             for control, words in CONTROL_WORDS.items()
@@ -87,7 +87,7 @@ def cba_table(advice: Advice) -> Table:
     following = joined(" ", terms.CATCH, year + 1) if year else Text("Catch a year later", "Captura al año siguiente")
     columns += [
         (_mass(advice, "CBA", year or ""), [each.cba for each in advice.advice]),
-        (_mass(advice, Text("Monte Carlo error", "Error de Monte Carlo")), [each.cba_error for each in advice.advice]),
+        (_mass(advice, terms.MONTE_CARLO_ERROR), [each.cba_error for each in advice.advice]),
         (_mass(advice, following), [each.cba and each.catch_by_year[each.catch_year + 1] for each in advice.advice]),
         (terms.RISK, [Share(each.risk) for each in advice.advice]),
     ]
@@ -102,7 +102,10 @@ def cba_table(advice: Advice) -> Table:
         measured=_measured(advice),
         criterion=CRITERION_WORDS[advice.settings.criterion],
     )
-    title = Text("Biologically acceptable catch (CBA)", "Captura biológicamente aceptable (CBA)")
+    pooled = [joined(" ", fit.name, Share(weight)) for fit, weight in advice.members]
+    title = joined(
+        ", ", terms.CBA, Text("pooled: {models}", "combinada: {models}", models=pooled) if len(pooled) > 1 else ""
+    )
     rows = list(zip(*(cells for _, cells in columns), strict=True))
     return Table("cba", title, [heading for heading, _ in columns], rows, [note], "risk")
 

@@ -64,7 +64,7 @@ class Terminal:
         """A table too wide for the window is continued below, so that no number is ever cut."""
         headers = [self._text(header) for header in table.headers]
         cells = [[self._text(cell) for cell in row] for row in table.rows]
-        is_text = [any(isinstance(row[at], str | Text) for row in table.rows) for at in range(len(headers))]
+        is_text = [table.is_text(at) for at in range(len(headers))]
         widths = []
         for at, header in enumerate(headers):
             longest = max((cell_len(row[at].plain) for row in cells), default=0)
@@ -73,7 +73,7 @@ class Terminal:
             widths.append(
                 max(
                     min(longest, _WIDEST_LABEL, self.console.width // 2) if is_text[at] else longest,
-                    min(words, 20),
+                    min(words, 30),
                     roomy,
                 )
             )

@@ -1,0 +1,83 @@
+"""The headline figures of a batch, and how they differ from a stored baseline."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from fishassess.analysis.verdict import VERDICT_WORDS
+from fishassess.common import terms
+from fishassess.common.exhibits import Cell, Table
+from fishassess.common.text import Text, Words, joined
+from fishassess.output.results import ModelResults
+from fishassess.stock.manifest import Tolerance
+
+_HEADLINE_ESTIMATES = ("K", "SSB0", "MSY", "B_last", "depletion", "F_last", "lambda", "present")
+
+
+def headline(model: ModelResults) -> dict[str, Any]:
+    estimates = model.fit.estimates
+    return {
+        "verdict": model.verdict,
+        "sampled": model.fit.solution.posterior is not None,
+        "estimates": {name: estimates[name].value for name in _HEADLINE_ESTIMATES if name in estimates},
+        "cba": {
+            f"{each.scenario}, {each.target.text}, {each.horizon}": each.cba
+            for each in (model.advice.advice if model.advice else ())
+        },
+    }
+
+
+def baseline_of(stocks: list[dict[str, Any]]) -> dict[str, Any]:
+    """Headline figures by stock file and model."""
+    return {stock["file"]: stock["models"] for stock in stocks}
+
+
+def differences(now: dict[str, Any], stored: dict[str, Any], tolerance: Tolerance) -> Iterator[str]:
+    """The figures of a fit that is unreliable in both are not compared: they need not repeat between machines."""
+    runs = [
+        {f"{file}, {name}": model for file, models in each.items() for name, model in models.items()}
+        for each in (now, stored)
+    ]
+    for label in runs[0] | runs[1]:
+        model, before = runs[0].get(label), runs[1].get(label)
+        if model is None or before is None:
+            yield f"{label}: " + ("no result now" if model is None else "not in the baseline")
+            continue
+        if model["verdict"] != before["verdict"]:
+            yield f"{label}: the verdict was {before['verdict']} and is {model['verdict']}"
+        if model["verdict"] == before["verdict"] == "unreliable":
+            continue
+        for kind in ("estimates", "cba"):
+            allowed = tolerance.sampled if model["sampled"] else getattr(tolerance, kind)
+            for name in model[kind] | before[kind]:
+                value, earlier = model[kind].get(name), before[kind].get(name)
+                same = (
+                    value == earlier
+                    if value is None or earlier is None
+                    else math.isclose(value, earlier, rel_tol=allowed)
+                )
+                if not same:
+                    yield f"{label}: {'CBA ' if kind == 'cba' else ''}{name} was {earlier} and is {value}"
+
+
+def summary_table(stocks: list[dict[str, Any]]) -> Table:
+    rows: list[list[Cell]] = []
+    for stock in stocks:
+        name = stock["file"] + (" *" if stock["notice"] else "")
+        for model_name, model in stock["models"].items():
+            amounts = [amount for amount in model["cba"].values() if amount is not None]
+            figures = [model["estimates"].get("depletion"), min(amounts, default=None), max(amounts, default=None)]
+            rows.append([name, model_name, VERDICT_WORDS[model["verdict"]], *figures, stock["unit"]])
+        if stock["errors"]:
+            rows.append([name, "", Text("failed", "falló"), None, None, None, ""])
+    headers: list[Words] = [
+        "Stock",
+        terms.MODEL,
+        terms.VERDICT,
+        Text("Depletion", "Depleción"),
+        Text("Lowest CBA", "CBA mínima"),
+        Text("Highest CBA", "CBA máxima"),
+        Text("Unit", "Unidad"),
+    ]
+    notes = [joined(" ", "*", terms.ILLUSTRATIVE)] if any(stock["notice"] for stock in stocks) else []
+    return Table("summary", Text("Batch of assessments", "Lote de evaluaciones"), headers, rows, notes)
