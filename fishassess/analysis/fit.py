@@ -117,6 +117,14 @@ class Fit:
         return None if np.allclose(band[0], band[1], rtol=1e-9, atol=0, equal_nan=True) else band
 
 
+def input_checks(stock: Stock) -> list[Check]:
+    """Readings of the stock file that are valid, but may not be what was meant."""
+    findings = (
+        Text("Check the input: {doubt}", "Revise los datos: {doubt}", doubt=str(doubt)) for doubt in stock.doubts()
+    )
+    return [Check("doubtful_numbers", "note", finding) for finding in findings]
+
+
 def solve_case(case: Case, run: Run) -> tuple[Model, Solution]:
     """The point fit alone, with errors that say which file and model they are about."""
     model = prepare(case)
@@ -136,15 +144,7 @@ def fit_case(case: Case, run: Run) -> Fit:
     elif run.replicates and solution.refit is not None:
         method = run.bootstrap or model.default_bootstrap
         replicates = bootstrap(solution, method, run.replicates, stream(run.seed, "bootstrap"), run.inflate_residuals)
-    doubts = [
-        Check(
-            "doubtful_numbers",
-            "note",
-            Text("Check the input: {doubt}", "Revise los datos: {doubt}", doubt=str(doubt)),
-        )
-        for doubt in case.stock.doubts()
-    ]
     if replicates and replicates.draws and solution.posterior is None:
         profile_checks += shift_checks(solution.point, replicates.draws, model.status_series)
-    checks = [*solution.checks, *profile_checks, *(replicates.checks if replicates else []), *doubts]
+    checks = [*solution.checks, *profile_checks, *(replicates.checks if replicates else []), *input_checks(case.stock)]
     return Fit(model, run, solution, replicates, profiles, worst_first(checks))

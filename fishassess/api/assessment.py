@@ -11,6 +11,7 @@ from fishassess.common.errors import FishassessError, bad_input
 from fishassess.output.results import ModelResults, StockResults
 from fishassess.stock.case import Case
 from fishassess.stock.models.age_based import AgeBasedSettings
+from fishassess.stock.run import Profile
 from fishassess.stock.schema import Stock
 
 # `risk`, `diagnose`, `reference_points` and `sustainability` are steps; `functools.partial` sets their options.
@@ -52,3 +53,8 @@ def age_based_models(stock: Stock) -> list[str]:
             bad_input("the stock has no age-based model", "Add an `aspm` or `xsa` model.", "models")
         )
     return names
+
+
+def can_advise(stock: Stock, model: str, profile: Profile) -> bool:
+    """Whether a target is stated anywhere for this model."""
+    return bool(Case(stock, model).risk.overridden(profile.risk).target)

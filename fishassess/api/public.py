@@ -3,10 +3,14 @@
 from fishassess.advice.outcomes import Advice
 from fishassess.analysis.findings import Findings
 from fishassess.analysis.fit import Estimate, Fit
-from fishassess.api.analyses import reference_points
+from fishassess.api.analyses import diagnose, reference_points
 from fishassess.api.assessment import assess
+from fishassess.api.authoring import check, init, json_schema
+from fishassess.api.batching import BatchResults, batch
+from fishassess.api.comparing import Comparison, compare, compare_results, load_results
 from fishassess.api.core import fit, risk
 from fishassess.api.exchange import export_lowestoft, save_stock
+from fishassess.api.reporting import report
 from fishassess.api.simulation import simulate
 from fishassess.common.errors import FishassessError, FitError, InputError
 from fishassess.output.document import result_document
@@ -18,6 +22,8 @@ from fishassess.stock.schema import Stock, load_stock, stock_from
 
 __all__ = [
     "Advice",
+    "BatchResults",
+    "Comparison",
     "Estimate",
     "Findings",
     "FishassessError",
@@ -28,12 +34,21 @@ __all__ = [
     "Stock",
     "StockResults",
     "assess",
+    "batch",
+    "check",
+    "compare",
+    "compare_results",
+    "diagnose",
     "export_lowestoft",
     "fit",
     "import_lowestoft",
+    "init",
+    "json_schema",
     "load_profile",
+    "load_results",
     "load_stock",
     "reference_points",
+    "report",
     "result_document",
     "risk",
     "save_stock",

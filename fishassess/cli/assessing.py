@@ -25,18 +25,10 @@ def risk(options: RunOptions, question: RiskOptions, stocks: Stocks = None) -> N
     With no stock named, takes the one last fitted into --out, or else every file in ./stocks.
     """
     from fishassess.api import core
-    from fishassess.api.assessment import assess
-    from fishassess.cli.runner import profile_from, run_stocks
+    from fishassess.cli.runner import profile_from, run_step
 
     profile = profile_from(options, question)
-    step = partial(core.risk, scenario=question.scenario, config=profile)
-    run_stocks(
-        stocks,
-        options,
-        profile,
-        lambda stock: assess(stock, options.model or list(stock.models)[:1], [step], config=profile),
-        shown=["risk"],
-    )
+    run_step(stocks, options, profile, partial(core.risk, scenario=question.scenario, config=profile), "risk")
 
 
 def refpoints(
@@ -53,18 +45,11 @@ def refpoints(
 ) -> None:
     """Per-recruit and equilibrium reference points of every age-based model."""
     from fishassess.api.analyses import reference_points
-    from fishassess.api.assessment import age_based_models, assess
-    from fishassess.cli.runner import profile_from, run_stocks
+    from fishassess.api.assessment import age_based_models
+    from fishassess.cli.runner import profile_from, run_step
 
-    profile = profile_from(options)
     step = partial(reference_points, spr=spr or None, yields=yields or None, recruits=recruits, years=years)
-    run_stocks(
-        stocks,
-        options,
-        profile,
-        lambda stock: assess(stock, options.model or age_based_models(stock), [step], config=profile),
-        ["reference_points"],
-    )
+    run_step(stocks, options, profile_from(options), step, "reference_points", age_based_models)
 
 
 COMMANDS = (fit, risk, refpoints)

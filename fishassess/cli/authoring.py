@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from fishassess.cli.messages import print_note
-from fishassess.cli.options import Force, OneStock, Seed
+from fishassess.cli.options import Force, OneStock, OutputOptions, RunOptions, Seed, Stocks
 
 
 def simulate(
@@ -30,4 +30,35 @@ def simulate(
     print_note(f"Written to {out}. Its data are illustrative.")
 
 
-COMMANDS = (simulate,)
+def check(options: OutputOptions, stocks: Stocks = None) -> None:
+    """Validate stock files, show the data as understood, and say which engines they can feed. Writes nothing."""
+    from fishassess.api import authoring
+    from fishassess.cli.runner import profile_from, run_stocks
+
+    run_stocks(stocks, RunOptions(**vars(options)), profile_from(options), authoring.check, write=None, use_last=False)
+
+
+def init(
+    engine: Annotated[
+        str | None, Option(metavar="NAME", help="production (default), aspm, xsa, mssim or leslie.")
+    ] = None,
+    example: Annotated[str | None, Option(metavar="NAME", help="Copy a shipped stock instead, such as ling.")] = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Default: <name>.yaml, here.")] = None,
+    force: Force = False,
+) -> None:
+    """Write a commented, runnable stock file to start from."""
+    from fishassess.api import authoring
+
+    path = authoring.init(out, engine=engine, example=example, overwrite=force)
+    print_note(f"Written to {path}. Try: fishassess fit {path}")
+
+
+def schema() -> None:
+    """Print JSON Schema of the stock file, for editors."""
+    from fishassess.api.authoring import json_schema
+    from fishassess.output.document import to_json
+
+    print(to_json(json_schema()), end="")
+
+
+COMMANDS = (check, init, schema, simulate)

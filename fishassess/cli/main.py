@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from fishassess.cli import assessing, authoring, exchanging, samples, sustainability
+from fishassess.cli import assessing, authoring, exchanging, reviewing, samples, sustainability
 from fishassess.cli.messages import print_error
 from fishassess.cli.options import with_option_groups
 from fishassess.common.errors import FishassessError
@@ -16,7 +16,13 @@ from fishassess.common.version import __version__
 # Plain help starts three times as fast as rich's.
 app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 
-_COMMANDS: list[Any] = [*assessing.COMMANDS, *sustainability.COMMANDS, *authoring.COMMANDS, *samples.COMMANDS]
+_COMMANDS: list[Any] = [
+    *assessing.COMMANDS,
+    *reviewing.COMMANDS,
+    *sustainability.COMMANDS,
+    *authoring.COMMANDS,
+    *samples.COMMANDS,
+]
 for command in _COMMANDS:
     app.command()(with_option_groups(command))
 

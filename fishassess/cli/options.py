@@ -14,6 +14,8 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from fishassess.common.errors import bad_input
+
 
 class Lang(StrEnum):
     en = "en"
@@ -75,6 +77,13 @@ class RiskOptions:
     ] = None
     scenario: Annotated[list[str] | None, Option(metavar="NAME", help="Only this scenario. Repeatable.")] = None
     simulations: Annotated[int | None, Option(metavar="N", help="Projected futures. Default 1000.")] = None
+
+
+def key_and_value(text: str) -> tuple[str, str]:
+    key, sign, value = text.rpartition("=")
+    if not (key and sign and value):
+        raise bad_input(f"'{text}' is not of the form key=value", "See --help for an example.")
+    return key.strip(), value.strip(" ,")
 
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:

@@ -4,22 +4,28 @@ import sys
 from collections.abc import Callable, Collection
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import typer
 
+from fishassess.api.assessment import Step, assess
 from fishassess.api.core import profile_of
 from fishassess.api.locations import DEFAULT_FOLDER, last_fit, remember_last_fit, stock_files
 from fishassess.cli.messages import print_error, print_note
-from fishassess.cli.options import OutputOptions, RiskOptions, RunOptions
+from fishassess.cli.options import OutputOptions, RiskOptions, RunOptions, key_and_value
+from fishassess.common import terms
 from fishassess.common.errors import FishassessError, bad_input
 from fishassess.common.text import Text, render
 from fishassess.output.document import result_document, to_json
-from fishassess.output.files import write_results
+from fishassess.output.files import write_exhibits, write_results
+from fishassess.output.names import file_name
 from fishassess.output.results import StockResults
 from fishassess.output.terminal import Terminal, progress_bar
 from fishassess.stock.run import Profile
 from fishassess.stock.schema import Stock, load_stock
+
+if TYPE_CHECKING:
+    from fishassess.api.comparing import Comparison
 
 STRICT_EXIT_CODE = 4
 
@@ -31,15 +37,10 @@ def profile_from(options: OutputOptions, risk: RiskOptions | None = None) -> Pro
         stated = {
             name: value for name, value in asdict(risk).items() if name not in ("scenario", "rule") and value != []
         }
-        flags["risk"] = stated | {"options": [{"rule": keys_in(rule)} for rule in risk.rule or ()] or None}
+        flags["risk"] = stated | {
+            "options": [{"rule": dict(map(key_and_value, rule.split()))} for rule in risk.rule or ()] or None
+        }
     return profile_of(options.config, **flags)
-
-
-def keys_in(text: str) -> dict[str, Any]:
-    pairs = [pair.strip(",").partition("=") for pair in text.split()]
-    if not all(sign for _, sign, _ in pairs):
-        raise bad_input(f"'{text}' is not a list of key=value", "Write it like 'f=Fmsy trigger=0.5Bmsy'.")
-    return {key: value for key, _, value in pairs}
 
 
 def named_or_default(
@@ -73,7 +74,7 @@ def run_stocks(
     profile: Profile,
     work: Callable[[Stock], StockResults],
     shown: Collection[str] | None = None,
-    write: Callable[[StockResults, Path, Profile], Path] = write_results,
+    write: Callable[[StockResults, Path, Profile], Path] | None = write_results,
     use_last: bool = True,
 ) -> None:
     """One stock's failure does not stop the others; the exit code tells of the first."""
@@ -84,13 +85,15 @@ def run_stocks(
             with progress_bar(profile.lang):
                 results = work(load_stock(path))
                 failures += results.failures.values()
-                written = write(results, options.out, profile) if results.models or results.findings else None
+                has_results = bool(results.models or results.findings)
+                written = write(results, options.out, profile) if write and has_results else None
+            finished += [results] if has_results else []
+            if not options.json:
+                terminal.results(results, shown)
             if written is not None:
                 remember_last_fit(options.out, path)
-                finished.append(results)
-            if written is not None and not options.json:
-                terminal.results(results, shown)
-                say_written(terminal, written)
+                if not options.json:
+                    say_written(terminal, written)
         except FishassessError as error:
             failures.append(error)
         for failure in {str(each): each for each in failures}.values():
@@ -98,8 +101,49 @@ def run_stocks(
         errors += failures
     if options.json and finished:
         sys.stdout.write(to_json(result_document(finished, profile.lang)))
-    if errors:
-        raise typer.Exit(errors[0].exit_code)
-    if options.strict and any(results.verdict == "unreliable" for results in finished):
+    finish(errors[0].exit_code if errors else 0, [results.verdict for results in finished], options)
+
+
+def run_step(
+    paths: list[Path] | None,
+    options: RunOptions,
+    profile: Profile,
+    step: Step,
+    shown: str,
+    usual_models: Callable[[Stock], list[str]] = lambda stock: list(stock.models)[:1],
+) -> None:
+    """Fit the chosen models of each stock, run one step on them, and print that step's tables."""
+    run_stocks(
+        paths,
+        options,
+        profile,
+        lambda stock: assess(stock, options.model or usual_models(stock), [step], config=profile),
+        [shown],
+    )
+
+
+def show_comparison(comparison: "Comparison", stem: str, options: RunOptions, profile: Profile) -> None:
+    document, findings = comparison.document(profile.lang), comparison.findings
+    folder, notice = (
+        options.out / f"{file_name(stem)}-comparison",
+        terms.ILLUSTRATIVE if comparison.illustrative else "",
+    )
+    caption = " · ".join(dict.fromkeys(stock["name"] for stock in comparison.stocks))
+    write_exhibits(folder, document, findings.exhibits, profile, caption, notice)
+    if options.json:
+        sys.stdout.write(to_json(document))
+        return
+    terminal = Terminal(profile.lang)
+    terminal.heading(caption, notice)
+    terminal.tables(findings.exhibits)
+    terminal.checks(findings.checks)
+    if comparison.pooled is not None:
+        terminal.verdict(comparison.pooled.checks)
+    say_written(terminal, folder)
+
+
+def finish(exit_code: int, verdicts: list[str], options: RunOptions) -> None:
+    if not exit_code and options.strict and "unreliable" in verdicts:
         print_note("--strict: a verdict is unreliable.", to_stderr=True)
-        raise typer.Exit(STRICT_EXIT_CODE)
+        exit_code = STRICT_EXIT_CODE
+    raise typer.Exit(exit_code)

@@ -10,7 +10,7 @@ from typing import Literal
 
 from numpy.typing import ArrayLike
 
-from fishassess.common.text import Words
+from fishassess.common.text import Text, Words
 
 # The part of the report an exhibit belongs to.
 Topic = Literal["data", "fit", "diagnostics", "reference", "risk", "methods"]
@@ -31,6 +31,10 @@ class Table:
     notes: Sequence[Words] = ()
     topic: Topic = "fit"
     detail: bool = False
+
+    def is_text(self, column: int) -> bool:
+        """Whether a column is mostly words, and so aligned to the left."""
+        return 2 * sum(isinstance(row[column], str | Text) for row in self.rows) > len(self.rows)
 
 
 @dataclass(frozen=True)

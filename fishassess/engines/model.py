@@ -97,6 +97,10 @@ class Model(ABC):
     def population(self, draws: Draws, scenario: Scenario, steps: int, generator: np.random.Generator) -> Population:
         """One simulated stock for each draw, ready to be projected for `steps` years."""
 
+    def ending_in(self, year: int) -> Case:
+        """The case as it would have stood with data through `year`."""
+        return self.case.with_settings(years=(int(self.years[0]), year))
+
     def current_rate(self, draws: Draws, scenario: Scenario) -> Array:
         """The F that a multiplier of 1 stands for, shape (draws,)."""
         return draws.series["F"].values[:, -1]

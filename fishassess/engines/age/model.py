@@ -17,6 +17,7 @@ from fishassess.engines.labels import Label, status_labels
 from fishassess.engines.model import Model, Population
 from fishassess.engines.results import Check, Draws, Series
 from fishassess.engines.status import status_estimates
+from fishassess.stock.case import Case
 from fishassess.stock.models.age_based import AgeBasedSettings
 from fishassess.stock.risk import Control, Scenario
 
@@ -59,6 +60,9 @@ class AgeModel(Model):
         schedule = self.schedule(draws, scenario.average_years)
         drivers = self.drivers(draws, scenario, steps, own)
         return AgePopulation(draws, schedule, scenario, int(self.years[-1]) + 1, steps, shared, drivers)
+
+    def ending_in(self, year: int) -> Case:
+        return super().ending_in(year).with_settings(reference_years=None)
 
     def reference_rows(self, years: tuple[int, int] | None) -> tuple[tuple[int, int], slice]:
         """The years to average, and their rows in arrays by year."""
