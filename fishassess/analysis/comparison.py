@@ -35,7 +35,7 @@ _GENERAL_LABELS = {
     "B_last": Label(
         Text("Last biomass (spawning, in age models)", "Última biomasa (reproductiva, en modelos por edades)")
     ),
-    "depletion": Label(Text("Depletion", "Depleción")),
+    "depletion": Label(terms.DEPLETION),
     "B_over_Bmsy": Label(terms.B_OVER_BMSY),
     "F_last": Label(Text("Last F", "Última F")),
     "F_over_Fmsy": Label(terms.F_OVER_FMSY),
@@ -98,7 +98,7 @@ def aicc_differences(entries: list[Entry]) -> list[float | None]:
 
 def _summary(entries: list[Entry], labels: dict[str, Label], deltas: list[float | None]) -> Table:
     rows: list[list[Cell]] = [
-        [Text("Engine", "Motor"), *(entry.model["engine"] for entry in entries)],
+        [terms.ENGINE, *(entry.model["engine"] for entry in entries)],
         [
             terms.VERDICT,
             *(VERDICT_WORDS[entry.model.get("risk", entry.model)["verdict"]] for entry in entries),

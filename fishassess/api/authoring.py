@@ -56,7 +56,7 @@ def check(stock: StockSource) -> StockResults:
         engines[engine] = {"usable": obstacle is None, "models": ready, "reason": reason}
         rows.append([engine, terms.NO if obstacle else terms.YES, ", ".join(ready), reason or ""])
     headers = [
-        Text("Engine", "Motor"),
+        terms.ENGINE,
         Text("Usable", "Utilizable"),
         Text("Models", "Modelos"),
         Text("What is lacking", "Qué falta"),

@@ -33,14 +33,16 @@ def bracketed_root(rising: Callable[[Array, Integers], Array], lower: Array, upp
         trial = lower[rows] + share * (upper[rows] - lower[rows])
         value = np.nan_to_num(rising(trial, rows), nan=-np.inf, neginf=-np.inf)
         above = value >= 0
+        # Next to a region of −inf the function may level off above zero; no digits are to be had there.
+        levelled = above & (low[rows] == -np.inf) & (high[rows] - value < tolerance) & (upper[rows] - lower[rows] < 0.1)
         repeated = modest & (above == last_above[rows])
         low[rows] = np.where(above, np.where(repeated, low[rows] / 2, low[rows]), value)
         high[rows] = np.where(above, value, np.where(repeated, high[rows] / 2, high[rows]))
         lower[rows], upper[rows] = np.where(above, lower[rows], trial), np.where(above, trial, upper[rows])
-        close = np.abs(value) <= tolerance
+        close = (np.abs(value) <= tolerance) | levelled
         root[rows], last_above[rows] = np.where(close, trial, upper[rows]), above
         # A root that was never bracketed is at an end of the range, and needs no more digits than the tolerance.
-        finest = np.where(np.isinf(high[rows]) | (low[rows] == -np.inf) & (high[rows] < 3), tolerance * 1e-3, 0)
+        finest = np.where(np.isinf(high[rows]), tolerance, 0)
         rows = rows[~close & (upper[rows] - lower[rows] > finest + 2 * np.spacing(np.abs(upper[rows])))]
         if not len(rows):
             break

@@ -74,7 +74,7 @@ def summary_table(stocks: list[dict[str, Any]]) -> Table:
         "Stock",
         terms.MODEL,
         terms.VERDICT,
-        Text("Depletion", "Depleción"),
+        terms.DEPLETION,
         Text("Lowest CBA", "CBA mínima"),
         Text("Highest CBA", "CBA máxima"),
         Text("Unit", "Unidad"),

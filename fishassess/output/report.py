@@ -1,23 +1,25 @@
 """The report: one self-contained page, and a workbook of all its tables."""
 
 import base64
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from fishassess.analysis.fit import Estimate
 from fishassess.analysis.verdict import VERDICT_MEANINGS, VERDICT_WORDS
 from fishassess.common import terms
 from fishassess.common.exhibits import Cell, Chart, Exhibit, Table, Topic
 from fishassess.common.progress import report_progress
-from fishassess.common.text import Text, Words, joined
+from fishassess.common.text import Text, Words, joined, with_unit
 from fishassess.common.version import __version__
 from fishassess.output.data_tables import data_tables
 from fishassess.output.files import write_results
 from fishassess.output.pages import page
-from fishassess.output.results import StockResults
+from fishassess.output.results import ModelResults, StockResults
 from fishassess.output.risk_tables import cba_table
 from fishassess.output.summary import advice_sentences, status_sentences
 from fishassess.output.workbook import workbook_bytes
 from fishassess.stock.run import Profile
+from fishassess.stock.schema import Stock
 
 REPORT_FILE, WORKBOOK_FILE = "report.html", "tables.xlsx"
 _TOPICS: dict[Topic, Words] = {
@@ -100,8 +102,34 @@ def _sections(
     }
 
 
-def report_files(results: StockResults, look: Profile) -> dict[str, bytes]:
-    stock = results.stock
+def _other_models(models: dict[str, ModelResults], stock: Stock) -> Table:
+    rows: list[list[Cell]] = [
+        [
+            name,
+            model.fit.engine,
+            VERDICT_WORDS[model.verdict],
+            *(model.fit.estimates.get(key, Estimate(None)).value for key in ("depletion", "MSY")),
+        ]
+        for name, model in models.items()
+    ]
+    headers = [
+        terms.MODEL,
+        terms.ENGINE,
+        terms.VERDICT,
+        terms.DEPLETION,
+        with_unit(terms.MSY, stock.units.biomass_label),
+    ]
+    return Table("other_models", Text("Other models, fitted only", "Otros modelos, solo ajustados"), headers, rows)
+
+
+def report_files(everything: StockResults, look: Profile) -> dict[str, bytes]:
+    """Models that were only fitted, beside others that were assessed, get one line on the page."""
+    stock = everything.stock
+    assessed = {name: model for name, model in everything.models.items() if model.advice or model.findings}
+    results = replace(everything, models=assessed or everything.models)
+    others = _other_models(
+        {name: model for name, model in everything.models.items() if name not in results.models}, stock
+    )
     notice = terms.ILLUSTRATIVE if stock.illustrative else ""
     exhibits: list[tuple[str, Exhibit]] = [("", table) for table in data_tables(stock)]
     exhibits += [(part.model or "", exhibit) for part in results.parts for exhibit in part.exhibits]
@@ -119,10 +147,23 @@ def report_files(results: StockResults, look: Profile) -> dict[str, bytes]:
     ]
     words = {"topics": _TOPICS, "verdicts": VERDICT_WORDS, "meanings": VERDICT_MEANINGS, "workbook": WORKBOOK_FILE}
     sections = _sections(results, exhibits, look, notice)
-    tables = [("", _checks_table(results)), *((name, each) for name, each in exhibits if isinstance(each, Table))]
+    exhibits += [
+        (part.model, exhibit)
+        for part in everything.parts
+        if part.model and part.model not in results.models
+        for exhibit in part.exhibits
+    ]
+    tables = [("", _checks_table(everything)), *((name, each) for name, each in exhibits if isinstance(each, Table))]
     return {
         REPORT_FILE: page(
-            "report.html", look.lang, results=results, notice=notice, summaries=summaries, sections=sections, **words
+            "report.html",
+            look.lang,
+            results=results,
+            notice=notice,
+            summaries=summaries,
+            sections=sections,
+            others=others,
+            **words,
         ),
         WORKBOOK_FILE: workbook_bytes(tables, stock.name, notice, look.lang),
     }

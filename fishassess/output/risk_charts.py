@@ -30,7 +30,7 @@ def risk_charts(advice: Advice) -> Iterator[Chart]:
         )
         farthest = [each for each in answers if each.horizon == answers[-1].horizon]
         title = joined(", ", Text("Projection at the CBA", "Proyección con la CBA"), scenario)
-        yield Chart(f"projection{suffix}", title, [_fan(advice, each) for each in farthest], "risk", columns=1)
+        yield Chart(f"projection{suffix}", title, [_fan(advice, each) for each in farthest], "risk")
 
 
 def _by_level(advice: Advice, answers: list[Recommendation]) -> Panel:

@@ -34,6 +34,7 @@ class TableSource(Section):
     ages: Span | None = None
     file: str | None = None
     column: str | None = None
+    year_column: str | None = None
     where: dict[str, str] = {}
     sheet: str | None = None
     range: str | None = None
@@ -58,7 +59,7 @@ def _read_table(written: Any, info: ValidationInfo, by_age: bool) -> AgeTable:
         table = _inline_table(source, ("values",) if is_long_form else (), by_age)
     else:
         folder = (info.context or {}).get("folder", Path())
-        wanted = Wanted(by_age, source.column, source.where, info.field_name or "value")
+        wanted = Wanted(by_age, source.column, source.where, info.field_name or "value", source.year_column)
         table = _file_table(folder / source.file.replace("\\", "/"), source, wanted)
     _check_extent(table)
     return replace(table, provenance=source.provenance, source=source.source)

@@ -1,5 +1,7 @@
 """What each index does to the fit: runs in its residuals, its share of the profiles, and the fit without it."""
 
+import math
+
 import numpy as np
 
 from fishassess.analysis.diagnostics.refitting import refit_each
@@ -24,7 +26,15 @@ def residual_runs(fit: Fit) -> Findings:
         if np.sum(np.abs(index.residuals) > 0) >= _FEWEST_RESIDUALS
     ]
     checks = []
-    for index, test in (each for each in tests if each[1].p < _SIGNIFICANCE):
+    failed = [(index, test) for index, test in tests if test.p < _SIGNIFICANCE]
+    # Among many series one is likely to fail by chance. The verdict asks for more failures than chance gives,
+    # or for one at Bonferroni's stricter level.
+    chances = (
+        math.comb(len(tests), count) * _SIGNIFICANCE**count * (1 - _SIGNIFICANCE) ** (len(tests) - count)
+        for count in range(len(failed))
+    )
+    too_many = 1 - sum(chances) < _SIGNIFICANCE
+    for index, test in failed:
         finding = Text(
             "The residuals of {name} run in streaks (runs test, p = {p}).",
             "Los residuos de {name} forman rachas (prueba de rachas, p = {p}).",
@@ -32,9 +42,14 @@ def residual_runs(fit: Fit) -> Findings:
             p=float(f"{test.p:.2g}"),
         )
         next_step = Text("Check whether its catchability has changed.", "Revise si su capturabilidad ha cambiado.")
-        # Among many series one is likely to fail by chance, so the verdict asks for Bonferroni's stricter level.
+
         checks.append(
-            Check("residual_runs", "caution" if test.p < _SIGNIFICANCE / len(tests) else "note", finding, next_step)
+            Check(
+                "residual_runs",
+                "caution" if too_many or test.p < _SIGNIFICANCE / len(tests) else "note",
+                finding,
+                next_step,
+            )
         )
     rows: list[list[Cell]] = [
         [index.label, *test, terms.YES if test.p >= _SIGNIFICANCE else terms.NO] for index, test in tests

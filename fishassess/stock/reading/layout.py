@@ -1,7 +1,7 @@
 """Finds the table in a grid, wide or long, and gives each value its year and age."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fishassess.common.errors import InputError, Problem, raise_if_any, suggest
 from fishassess.stock.reading.grid import Cell, Grid
@@ -21,6 +21,7 @@ class Wanted:
     column: str | None
     where: dict[str, str]
     usual_name: str
+    year_column: str | None = None
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,8 @@ class NoTableError(InputError):
 
 
 def find_table(grid: Grid, wanted: Wanted) -> Found:
+    if wanted.year_column is not None:
+        grid = _with_year_heading(grid, wanted.year_column)
     rows = _from_heading(grid, wanted.by_age)
     heading, body = rows[0], _selected(grid, rows, wanted.where)
     names = [meaning(cell.text) for cell in heading]
@@ -52,6 +55,18 @@ def find_table(grid: Grid, wanted: Wanted) -> Found:
     if not cells:
         raise NoTableError(grid.problem(heading[0], "the table has headings but no data", "Export it again."))
     return Found(cells, title)
+
+
+def _with_year_heading(grid: Grid, name: str) -> Grid:
+    """The grid from the row that has this heading, which is renamed 'year' in place of any other."""
+    for number, row in enumerate(grid.rows):
+        if found := _named(name, row):
+            heading = [
+                cell._replace(text="year" if at == found[0] else "-" if meaning(cell.text) == "year" else cell.text)
+                for at, cell in enumerate(row)
+            ]
+            return replace(grid, rows=[heading, *grid.rows[number + 1 :]])
+    raise NoTableError(Problem(f"there is no column '{name}'", "Correct `year_column`.", file=str(grid.path), line=1))
 
 
 def _named(name: str, heading: list[Cell]) -> list[int]:
@@ -89,7 +104,7 @@ def _from_heading(grid: Grid, by_age: bool) -> Rows:
     first = grid.rows[0] if grid.rows else []
     if not by_age and len(first) == 2 and (as_year(first[0].text) or 0) >= 1000:
         return [[first[0]._replace(text="year"), first[1]._replace(text="value")], *grid.rows]
-    fix = "Head a column 'year' or 'Año'" + (", and head the others with their ages." if by_age else ".")
+    fix = "Head a column 'year' or 'Año', or name it in `year_column`." + " Head the others with their ages." * by_age
     raise NoTableError(Problem("no heading row with a year column was found", fix, file=str(grid.path), line=1))
 
 

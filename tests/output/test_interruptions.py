@@ -1,0 +1,81 @@
+import errno
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import fishassess
+from tests.support import ROOT, STOCKS
+
+# Writes new results for ling, and sends itself a signal at the third call of the named Path method.
+INTERRUPTED = """
+import os, pathlib, sys
+import fishassess
+method, number, calls = sys.argv[1], int(sys.argv[2]), []
+original = getattr(pathlib.Path, method)
+def interrupting(*arguments):
+    calls.append(1)
+    if len(calls) == 3:
+        os.kill(os.getpid(), number)
+    return original(*arguments)
+look = fishassess.Profile(replicates=20, seed=2, plots=False)
+results = fishassess.assess(sys.argv[3], ["schaefer"], config=look)
+setattr(pathlib.Path, method, interrupting)
+fishassess.write_results(results, sys.argv[4], look)
+"""
+
+
+def write(out, seed):
+    look = fishassess.Profile(replicates=20, seed=seed, plots=False)
+    fishassess.write_results(fishassess.assess(STOCKS / "ling.yaml", ["schaefer"], config=look), out, look)
+    return contents(out)
+
+
+def contents(out):
+    files = (path.relative_to(out) for path in out.rglob("*") if path.is_file())
+    return {path: (out / path).read_bytes() for path in files if ".staging" not in str(path)}
+
+
+def interrupt(method, number, out):
+    command = [sys.executable, "-c", INTERRUPTED, method, str(int(number)), STOCKS / "ling.yaml", out]
+    assert (
+        subprocess.run(command, env=os.environ | {"PYTHONPATH": str(ROOT)}, capture_output=True, check=False).returncode
+        != 0
+    )
+
+
+posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+
+
+@posix
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
+def test_a_signal_while_writing_leaves_the_earlier_results(name, tmp_path):
+    before = write(tmp_path, 1)
+    interrupt("write_bytes", getattr(signal, name), tmp_path)
+    assert contents(tmp_path) == before
+
+
+@posix
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+def test_a_signal_while_renaming_waits_until_the_new_results_are_whole(name, tmp_path):
+    write(tmp_path / "out", 1)
+    interrupt("replace", getattr(signal, name), tmp_path / "out")
+    assert contents(tmp_path / "out") == write(tmp_path / "fresh", 2)
+
+
+def test_a_full_disk_is_a_clear_error_and_loses_nothing(tmp_path, monkeypatch):
+    before, original, calls = write(tmp_path, 1), Path.write_bytes, []
+
+    def filling(path, content):
+        calls.append(original(path, content[:10]))
+        if len(calls) == 3:
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(Path, "write_bytes", filling)
+    with pytest.raises(fishassess.InputError, match="No space left"):
+        write(tmp_path, 2)
+    assert contents(tmp_path) == before
+    assert not list(tmp_path.rglob(".staging*"))
