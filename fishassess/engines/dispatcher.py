@@ -10,6 +10,7 @@ ENGINES = {
     "production": "fishassess.engines.production",
     "aspm": "fishassess.engines.aspm",
     "xsa": "fishassess.engines.xsa",
+    "mssim": "fishassess.engines.mssim",
     "leslie": "fishassess.engines.leslie",
 }
 

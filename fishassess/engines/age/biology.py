@@ -24,6 +24,12 @@ def slope_of(curve: Curve) -> float:
     return curve.slope or float(np.log(19)) / ((curve.a95 or 0.0) - curve.a50)
 
 
+def curve_by_age(curve: Curve, ages: Integers) -> Array:
+    if curve.knife_edge is not None:
+        return (ages >= curve.knife_edge).astype(float)
+    return logistic(ages.astype(float), curve.a50 or 0.0, slope_of(curve))
+
+
 def table_by_age(
     table: AgeTable, years: Integers, ages: Integers, path: KeyPath, listed: tuple[int, int] | None
 ) -> Array:
@@ -83,9 +89,7 @@ class AgeBiology:
     def ogive(self, stated: Curve | AgeTable, path: KeyPath) -> Array:
         if isinstance(stated, AgeTable):
             return self._table(stated, path)
-        if stated.knife_edge is not None:
-            return self._constant((self.ages >= stated.knife_edge).astype(float))
-        return self._constant(logistic(self.ages.astype(float), stated.a50 or 0.0, slope_of(stated)))
+        return self._constant(curve_by_age(stated, self.ages))
 
     def weight_at(self, time: float) -> Array:
         """At a fraction of the year: the table for that date, or else from `weight`, or else from `growth`."""
@@ -100,9 +104,11 @@ class AgeBiology:
         relative_length = np.maximum(von_bertalanffy(self.ages.astype(float) + time, 1.0, growth.k, growth.t0), 0)
         return factor * self._constant(weight_at_length(relative_length, growth.asymptotic_weight, growth.b))
 
-    def life_table(self, fishery: Fishery) -> LifeTable:
+    def life_table(self, fishery: Fishery, estimates_mortality: bool = False) -> LifeTable:
+        """For an engine that estimates M, none need be stated and the table holds NaN."""
         time = self.biology.spawning_time
-        mortality = self.required("natural_mortality", "0.2")
+        unknown = self._constant(np.full(len(self.ages), np.nan))
+        mortality = unknown if estimates_mortality else self.required("natural_mortality", "0.2")
         maturity = self.required("maturity", "a list by age, or {a50: 3, slope: 2}")
         catch_weight, natural, fishing = map(self.stated, ("catch_weight", "m_before_spawning", "f_before_spawning"))
         life = LifeTable(

@@ -11,6 +11,7 @@ from fishassess.dynamics.fishing import Continuous
 from fishassess.engines.age.biology import AgeBiology, table_by_age
 from fishassess.engines.results import Check
 from fishassess.stock.case import Case
+from fishassess.stock.models.mssim import MssimSettings
 from fishassess.stock.models.xsa import XsaSettings
 
 # Halfway to a thousand on a log scale.
@@ -24,14 +25,16 @@ class Catches:
     `factors` is the stated catch over the sum of numbers × weights, NaN in years without a stated catch.
     """
 
-    def __init__(self, case: Case, settings: XsaSettings) -> None:
-        table = case.stock.catch_at_age
+    def __init__(self, case: Case, settings: XsaSettings | MssimSettings, estimates_mortality: bool = False) -> None:
+        table, method = case.stock.catch_at_age, settings.engine.upper()
         if table is None or not table.by_year or not table.ages:
-            raise case.error("XSA needs catch in numbers by year and age", "Add `catch_at_age`.")
+            raise case.error(f"{method} needs catch in numbers by year and age", "Add `catch_at_age`.")
         if table.positional and case.biology.ages is None:
             raise bad_input("the ages of the table are not stated", "Add `ages: [1, 7]`.", "catch_at_age")
         if not case.biology.plus_group:
-            raise bad_input("XSA takes the last age as a plus group", "Remove this.", *case.biology_path("plus_group"))
+            raise bad_input(
+                f"{method} takes the last age as a plus group", "Remove this.", *case.biology_path("plus_group")
+            )
         first, last = case.biology.ages or (table.ages[0], table.ages[-1])
         if not table.positional and (first, last) != (table.ages[0], table.ages[-1]):
             cause = f"the table has ages {spans(table.ages)}, but `biology.ages` is {first}-{last}"
@@ -42,11 +45,12 @@ class Catches:
             raise case.error(cause, "Change it.", "plus_group")
         self.years = case.narrowed(sorted({year for year, _ in table.cells if year is not None}))
         if len(self.years) < 3:
-            raise case.error("XSA needs at least three years of catch at age", "Add years.")
+            raise case.error(f"{method} needs at least three years of catch at age", "Add years.")
         self.ages, self._merged = np.arange(first, plus + 1), slice(plus - first, None)
-        stated_ages = np.arange(first, last + 1)
+        self.stated_ages = stated_ages = np.arange(first, last + 1)
         self._stated = table_by_age(table, self.years, stated_ages, ("catch_at_age",), (first, last))
-        self.life = AgeBiology(case, self.years, stated_ages, self._regroup).life_table(Continuous())
+        self.biology = AgeBiology(case, self.years, stated_ages, self._regroup)
+        self.life = self.biology.life_table(Continuous(), estimates_mortality)
         self.numbers = np.column_stack([self._stated[:, : plus - first], self._stated[:, self._merged].sum(axis=1)])
         self.products = np.sum(self.numbers * self.life.catch_weight[:-1], axis=1)
         stated = [catch.array(self.years) for catch in case.catches.values() if catch is not None]

@@ -6,6 +6,7 @@ from fishassess.common.arrays import Integers
 from fishassess.common.errors import bad_input, spans
 from fishassess.common.text import Text
 from fishassess.dynamics.vpa import time_taper
+from fishassess.engines.age.index_cells import usable_cells
 from fishassess.engines.results import Check
 from fishassess.stock.case import Case
 from fishassess.stock.indices import Index
@@ -61,33 +62,8 @@ class Tuning:
                 f"the index starts at age {index.at_age.ages[0]}, above the q plateau at age {self.ages[self.plateau]}"
             )
             raise bad_input(cause, "Raise `q_plateau_age`, or leave this index out of the model.", "indices", name)
-        effort = index.effort.values if index.effort else None
-        valid, zero_years, other_years, other_ages = [], set(), set(), set()
-        for (year, age), value in index.at_age.cells.items():
-            if value is None or year is None or age is None or index.excludes(year, age):
-                continue
-            fished = 1.0 if effort is None else effort.get(year, 0.0)
-            if not self.years[0] <= year <= self.years[-1]:
-                other_years.add(year)
-            elif not self.ages[0] <= age <= self.ages[-1]:
-                other_ages.add(age)
-            elif value == 0 or fished == 0:
-                zero_years.add(year)
-            else:
-                valid.append((age - int(self.ages[0]), year - int(self.years[0]), float(np.log(value / fished))))
-        reasons = [
-            (other_years, "in {where}, outside the years of the catch", "en {where}, fuera de los años de la captura"),
-            (other_ages, "at age {where}, outside the true ages", "a la edad {where}, fuera de las edades verdaderas"),
-            (zero_years, "where it is zero or has no effort ({where})", "donde es cero o no tiene esfuerzo ({where})"),
-        ]
-        for where, english, spanish in (reason for reason in reasons if reason[0]):
-            finding = Text(
-                f"Index {{name}} is not used {english}.",
-                f"El índice {{name}} no se usa {spanish}.",
-                name=name,
-                where=spans(where),
-            )
-            self.checks.append(Check("index_cells_unused", "note", finding))
+        valid, checks = usable_cells(name, index, self.years, self.ages)
+        self.checks += checks
         return valid
 
     def _note_unusable(self) -> None:

@@ -8,6 +8,7 @@ from fishassess.common.errors import bad_input, suggest
 from fishassess.stock.models.aspm import AspmSettings
 from fishassess.stock.models.base import ModelSettings
 from fishassess.stock.models.leslie import LeslieSettings
+from fishassess.stock.models.mssim import MssimSettings
 from fishassess.stock.models.production import ProductionSettings
 from fishassess.stock.models.xsa import XsaSettings
 
@@ -15,6 +16,7 @@ SETTINGS: dict[str, type[ModelSettings]] = {
     "production": ProductionSettings,
     "aspm": AspmSettings,
     "xsa": XsaSettings,
+    "mssim": MssimSettings,
     "leslie": LeslieSettings,
 }
 
