@@ -150,8 +150,38 @@ models:
           notes: Three poor years, of 1,000 million recruits each.
           recruitment: {fixed: {2008: 1000000, 2009: 1000000, 2010: 1000000}}
 
+  # Aubone 2015 (doctoral thesis, UNGS), chapter 5, whose priors and criteria are the engine's defaults. The thesis
+  # does not print its catches and indices, so this model runs on those above and is not a copy of its fit.
+  mssim:
+    engine: mssim
+    years: [1998, 2007]
+    indices: [Global survey 1996-1999, Global survey 2000-2007]
+    index_sd: 0.3      # Not in the thesis. It is the floor that the XSA puts on the same surveys.
+    sum_of_products: correct
+    fbar_ages: [3, 6]
+    reference_years: [2003, 2007]
+    biology: {interpolate_weight: true}      # The surveys weigh fish in August.
+    anchors:
+      - year: 1998
+        time: 0.65
+        biomass: 1344068
+        structure: [1764414, 1292761, 868439, 273755, 103269, 26537, 16011]
+        source: Biomass from Aubone 2015, 5.3; numbers from the global survey of 1998, above
+
 # The report does not date its short, medium and long term; these years fit its risk columns.
 risk:
   target: [400000t, 500000t]
   horizon: [2012, 2015, 2025]
   max_risk: 0.1
+
+sustainability:
+  source: Aubone 2015, doctoral thesis, UNGS, chapter 5, Tables 1, 5 and 11
+  # Table 1, whose weights are those of `biology`. The betas printed beside it are 1% higher than these values give.
+  # Egg survival was set from the recruits of the thesis's MSSIM, which are far more than the XSA's.
+  reproduction:
+    mature_females: [0.007687, 0.113730, 0.441456, 0.651086, 0.749512, 0.736687, 0.862824]
+    relative_fecundity: 533000
+    spawnings: 14
+    egg_survival: 1.5088e-6
+  split_age: 3
+  pattern: [0.04, 0.05, 0.07, 0.10, 0.12, 0.12, 0.12]

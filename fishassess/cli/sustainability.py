@@ -1,5 +1,53 @@
-"""Commands."""
+"""The `sustainability` command."""
 
-from collections.abc import Callable
+from typing import Annotated
 
-COMMANDS: tuple[Callable[..., None], ...] = ()
+from typer import Option
+
+from fishassess.cli.options import RunOptions, Stocks
+from fishassess.common.errors import bad_input
+
+
+def _shares(text: str | None, option: str) -> float | list[float] | None:
+    if text is None:
+        return None
+    try:
+        # Where spaces or semicolons part the values, a comma inside one is a decimal mark.
+        parts = [part.strip(",").replace(",", ".") for part in text.replace(";", " ").split()]
+        shares = [float(part) for part in (parts if len(parts) > 1 else text.split(","))]
+    except ValueError:
+        shares = []
+    if not shares or not all(0 <= share <= 1 for share in shares):
+        fix = "Give a proportion from 0 to 1 for each age, like 0.04,0.05,0.07, or one for all, like 0.1."
+        raise bad_input(f"{option}: '{text[:80]}' is not a list of proportions", fix)
+    return shares if len(shares) > 1 else shares[0]
+
+
+def sustainability(
+    options: RunOptions,
+    stocks: Stocks = None,
+    pattern: Annotated[
+        str | None, Option(metavar="SHARES", help="The share of each age to catch, like 0.04,0.05,0.07.")
+    ] = None,
+    target_survival: Annotated[
+        str | None, Option(metavar="SHARES", help="The survival by age that next year's accessibility aims at.")
+    ] = None,
+) -> None:
+    """Limits and risks of biological sustainability, from every age-based model."""
+    from fishassess.api.sustainability import assess_sustainability
+    from fishassess.cli.runner import profile_from, run_stocks
+
+    profile = profile_from(options)
+    shares, target = _shares(pattern, "--pattern"), _shares(target_survival, "--target-survival")
+    run_stocks(
+        stocks,
+        options,
+        profile,
+        lambda stock: assess_sustainability(
+            stock, options.model or (), pattern=shares, target_survival=target, config=profile
+        ),
+        ["sustainability"],
+    )
+
+
+COMMANDS = (sustainability,)

@@ -19,6 +19,7 @@ from fishassess.stock.reading.yaml_document import Origin, read_yaml
 from fishassess.stock.risk import Risk
 from fishassess.stock.run import Run
 from fishassess.stock.section import Section
+from fishassess.stock.sustainability import Sustainability
 from fishassess.stock.table_fields import AmountsByAge, AmountsByYear, ByYear
 from fishassess.stock.tables import DataTable, Provenance
 from fishassess.stock.units import Units
@@ -42,6 +43,7 @@ class Stock(Section):
     biology: Biology | None = None
     models: dict[str, AnyModel]
     risk: Risk | None = None
+    sustainability: Sustainability | None = None
     run: Run | None = None
     truth: dict[str, float] = {}
 

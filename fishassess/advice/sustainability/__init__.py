@@ -1,0 +1,1 @@
+"""Biological sustainability by the ergodic indicators of Aubone (2015)."""
