@@ -159,6 +159,7 @@ models:
     index_sd: 0.3      # Not in the thesis. It is the floor that the XSA puts on the same surveys.
     sum_of_products: correct
     fbar_ages: [3, 6]
+    recruitment: ricker      # The thesis fits no curve. This one and the years are those of the XSA.
     reference_years: [2003, 2007]
     biology: {interpolate_weight: true}      # The surveys weigh fish in August.
     anchors:

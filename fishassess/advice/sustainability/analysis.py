@@ -135,8 +135,9 @@ def _draw_checks(count: int, settings: Sustainability) -> list[Check]:
         return []
     finding = (
         Text(
-            "Without replicates each risk of unsustainability is 0 or 1, and leaves out the error of the fit.",
-            "Sin réplicas cada riesgo de no sostenibilidad es 0 o 1, y omite el error del ajuste.",
+            "The fit has no replicates, so each risk of unsustainability is 0 or 1, and leaves out the error of the "
+            "fit.",
+            "El ajuste no tiene réplicas: cada riesgo de no sostenibilidad es 0 o 1, y omite el error del ajuste.",
         )
         if count == 1
         else Text(
@@ -146,4 +147,5 @@ def _draw_checks(count: int, settings: Sustainability) -> list[Check]:
             risk=Share(smallest),
         )
     )
-    return [Check("few_draws", "caution", finding, Text("Use more replicates.", "Use más réplicas."))]
+    next_step = Text("Use more replicates.", "Use más réplicas.") if count > 1 else ""
+    return [Check("few_draws", "caution", finding, next_step)]

@@ -109,7 +109,11 @@ def stated_productivity(stock: Stock, settings: Sustainability) -> Productivity:
 
 
 def curve_productivity(fit: Fit, model: AgeModel, settings: FromCurve) -> Productivity:
-    """β = recruits per spawner at the least acceptable spawning biomass × the best year's α (Aubone 2015, 3.1)."""
+    """β = recruits per spawner at the least acceptable spawning biomass × α (Aubone 2015, 3.1).
+
+    α is that of the reference years. The thesis takes the best year's, which would let today's stock fall below
+    the stated depletion with φ still above 1.
+    """
     schedule = model.schedule(fit.solution.point)
     unfished = schedule.equilibrium(np.zeros(1)).spawners
     if not unfished[0] > 0:
@@ -117,9 +121,8 @@ def curve_productivity(fit: Fit, model: AgeModel, settings: FromCurve) -> Produc
         raise model.case.error(cause, f"State `reproduction` or `betas` under `{BLOCK}`.")
     # The curve's slope at the origin is reached as a limit.
     least = max(settings.min_depletion, 1e-12) * unfished
-    life = model.life
-    reaching_spawning = model.fishery.survival(schedule.life.mortality, 0.0, life.natural_before_spawning, 0.0)
-    spawners = np.max(life.fecundity * reaching_spawning, axis=0)
+    life = schedule.life
+    spawners = np.ravel(life.fecundity * model.fishery.survival(life.mortality, 0.0, life.natural_before_spawning, 0.0))
     description = Text(
         "The betas come from the stock-recruit curve of model {model}, taken as exact, at {share} of its unfished "
         "spawning biomass. So φ < 1 means that the stock would settle below that share.",

@@ -247,6 +247,18 @@ class SequentialModel(AgeModel):
         )
         next_step = Text("Compare curves with `recruitment`.", "Compare curvas con `recruitment`.")
         checks = [Check("few_recruitments", "caution", finding, next_step)] if pairs < _FEW_PAIRS else []
+        lowest = draws.series["ssb"].values[:, :pairs].min(axis=1)
+        at_edge = float(np.mean(draws.state["crowding"] * lowest > 0.99))
+        if self.settings.recruitment == "hockey_stick" and at_edge > 0.5:
+            finding = Text(
+                "In {share} of the draws recruitment does not fall within the data, so the hockey stick bends at the "
+                "lowest spawning biomass seen. Bmsy and Fmsy then mark the edge of the data, and are cautious.",
+                "En el {share} de las muestras el reclutamiento no cae dentro de los datos, y el palo de hockey se "
+                "quiebra en la menor biomasa reproductiva vista. Brms y Frms marcan entonces el borde de los datos, y "
+                "son precautorios.",
+                share=Share(at_edge),
+            )
+            checks.append(Check("curve_at_edge", "caution", finding))
         if lacking := float(np.mean(np.isnan(draws.estimates["SSB0"]))):
             finding = Text(
                 "In {share} of the draws the stock cannot replace itself even unfished. They are projected, but are "
