@@ -117,7 +117,9 @@ def test_betas_from_a_curve_put_the_limit_at_the_stated_depletion():
     assert values["minimum_ssb"]["degenerate"]
     assert values["minimum_ssb"]["by_curve"] == pytest.approx(0.2 * fit.estimates["SSB0"].value)
     # At a fifth of the spawners, recruitment is the steepness, 0.5, of the unfished.
-    assert values["minimum_spr"]["value"] == pytest.approx(0.2 / 0.5)
+    needed = 0.2 * fit.estimates["SSB0"].value / (0.5 * fit.estimates["R0"].value)
+    unfished = fit.model.schedule(fit.solution.point).per_recruit(np.zeros(1)).spawners[0]
+    assert values["minimum_spr"]["value"] == pytest.approx(needed / unfished)
     assert sustainability_limits(fit).values["limits"] == values["limits"]
 
 
@@ -141,6 +143,19 @@ def test_the_largest_multiple_is_the_edge_of_acceptance():
         below, above = (sustainability(fit, pattern=each * edge).values["pattern"][held] for each in (1, 1.001))
         assert below["result"] == "accepted" != above["result"]
         assert found["largest_multiple"] <= found[held]["largest_multiple"]
+
+
+def test_a_multiple_that_monte_carlo_error_could_move_far_is_flagged():
+    fit = shipped_fit("hake_south", "xsa", 200)
+    assert "multiple_uncertain" not in codes(sustainability(fit))
+    survival = fit.draws.state["survival"].copy()
+    # Four per cent of the draws fail even unfished, just under the 5% allowed for φ.
+    survival[:8, -1] = 0.1
+    draws = replace(fit.draws, state=fit.draws.state | {"survival": survival})
+    found = sustainability(replace(fit, replicates=replace(fit.replicates, draws=draws)))
+    assert found.values["pattern"]["largest_multiple"] > 1
+    assert found.values["pattern"]["largest_multiple_range"][0] is None
+    assert "multiple_uncertain" in codes(found)
 
 
 def test_risks_count_the_draws_and_disagreement_is_told():

@@ -104,11 +104,11 @@ def _betas_against_recruits(draws: Draws, limits: Limits, lag: int) -> Findings:
     Betas set from one model's recruits need not suit another, whose M puts the recruits on a different scale.
     """
     numbers = draws.state["numbers"][:, :-1]
-    best = numbers[:, : numbers.shape[1] - lag] @ limits.productivity.betas
+    best = numbers[:, : max(numbers.shape[1] - lag, 0)] @ limits.productivity.betas
     if not best.any():
         return Findings(BLOCK, {"recruits_over_betas": None}, [])
     ratio, checks = float(np.percentile(numbers[:, lag:, 0][best > 0] / best[best > 0], 75)), []
-    if limits.productivity.origin != "curve" and not 1 / _MISMATCH <= ratio <= _MISMATCH:
+    if limits.productivity.origin != "curve":
         finding = Text(
             "This model's recruitment in good years (75th percentile) is {ratio} times what the betas allow.",
             "El reclutamiento de este modelo en años buenos (percentil 75) es {ratio} veces el que permiten los β.",
@@ -125,7 +125,11 @@ def _betas_against_recruits(draws: Draws, limits: Limits, lag: int) -> Findings:
                 "Por lo tanto no son una cota superior, y sus riesgos de no sostenibilidad se sobrestiman.",
             )
         )
-        checks.append(Check("betas_mismatch", "caution", finding, meaning))
+        checks.append(
+            Check("recruits_over_betas", "note", finding)
+            if 1 / _MISMATCH <= ratio <= _MISMATCH
+            else Check("betas_mismatch", "caution", finding, meaning)
+        )
     return Findings(BLOCK, {"recruits_over_betas": ratio}, [], checks)
 
 

@@ -1,6 +1,6 @@
 """What a pattern of extraction would do to survival, and the largest multiple of it that passes every criterion."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,6 +24,8 @@ _HELD: dict[str, Words] = {
     "mortality_held": Text("M held", "M fija"),
 }
 _HALVINGS = 16
+# Of the Monte Carlo range of the largest multiple to its upper end.
+_WIDE_RANGE = 0.25
 
 
 @dataclass(frozen=True)
@@ -70,15 +72,32 @@ def largest_multiple(passes: Callable[[float], bool], most: float) -> float | No
     return safe
 
 
+def _least(multiples: Iterable[float | None]) -> float | None:
+    return min(multiples, key=lambda multiple: -1.0 if multiple is None else multiple)
+
+
+def _shifted(maxima: MaxRisks, errors: float, count: int) -> MaxRisks:
+    """Each maximum moved by this many binomial standard errors of `count` draws."""
+    moved = {name: max(risk + errors * np.sqrt(risk * (1 - risk) / count), 0.0) for name, risk in maxima}
+    return maxima.model_copy(update=moved)
+
+
 class PatternTest:
     """`multiple` passes under both assumptions about natural deaths; it is None if no fishing at all would."""
 
     def __init__(self, conditions: Conditions, limits: Limits, maxima: MaxRisks, proposed: Array | None) -> None:
         self.conditions, self.limits, self.maxima, self.is_proposed = conditions, limits, maxima, proposed is not None
         self.pattern = np.median(conditions.extraction, axis=0) if proposed is None else proposed
-        self.multiples = {held: self._largest(held) for held in _HELD}
-        found = [multiple for multiple in self.multiples.values() if multiple is not None]
-        self.multiple = min(found) if len(found) == len(_HELD) else None
+        self.multiples = {held: self._largest(held, maxima) for held in _HELD}
+        self.multiple = _least(self.multiples.values())
+        # Where risk rises slowly with extraction, a small error in the risk moves the multiple a long way.
+        count = len(conditions.survival)
+        self.range = [
+            _least(self._largest(held, _shifted(maxima, errors, count)) for held in _HELD)
+            if count > 1
+            else self.multiple
+            for errors in (-2, 2)
+        ]
 
     def survival(self, held: str, multiple: float) -> Array:
         return getattr(self.conditions, held)(multiple * self.pattern)
@@ -86,9 +105,9 @@ class PatternTest:
     def risks(self, held: str, multiple: float) -> dict[str, float]:
         return self.limits.risks(self.survival(held, multiple))
 
-    def _largest(self, held: str) -> float | None:
-        most = 1 / self.pattern.max() if self.pattern.any() else 0.0
-        return largest_multiple(lambda multiple: not exceeded(self.risks(held, multiple), self.maxima), most)
+    def _largest(self, held: str, maxima: MaxRisks) -> float | None:
+        most = 1 / float(self.pattern.max()) if self.pattern.any() else 0.0
+        return largest_multiple(lambda multiple: not exceeded(self.risks(held, multiple), maxima), most)
 
     def findings(self) -> Findings:
         ages, rows = self.limits.productivity.ages.tolist(), list[list[Cell]]()
@@ -97,6 +116,7 @@ class PatternTest:
             "years": self.conditions.years,
             "extraction": dict(zip(ages, self.pattern, strict=True)),
             "largest_multiple": self.multiple,
+            "largest_multiple_range": self.range,
         }
         results, emptied = set[bool](), 0.0
         for held, label in _HELD.items():
@@ -165,6 +185,18 @@ class PatternTest:
                 held=[_HELD[held] for held, multiple in self.multiples.items() if multiple is None],
             )
             checks.append(Check("no_multiple_passes", "note", finding))
+        lowest, highest = (multiple or 0.0 for multiple in self.range)
+        if highest - lowest > _WIDE_RANGE * highest:
+            finding = Text(
+                "Monte Carlo error alone puts the largest multiple that passes both ways anywhere from {lowest} to "
+                "{highest}.",
+                "Solo por el error de Monte Carlo, el mayor múltiplo que cumple en ambos casos puede ir de {lowest} a "
+                "{highest}.",
+                lowest=lowest,
+                highest=highest,
+            )
+            next_step = Text("Use more replicates.", "Use más réplicas.")
+            checks.append(Check("multiple_uncertain", "caution", finding, next_step))
         if emptied:
             finding = Text(
                 "In {share} of the draws the pattern asks for more fish of some age than can be taken; their survival "

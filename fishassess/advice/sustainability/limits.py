@@ -186,7 +186,7 @@ def _minimum_biomass(limits: Limits, unfished: Array, spr: float, schedule: Sche
     rows: list[list[Cell]] = [
         [Text("By the stock-recruit curve", "Según la curva stock-recluta"), least],
         [Text("By the balance of numbers", "Según el balance de números"), balanced],
-        [Text("Unfished, for comparison", "Virgen, como referencia"), virgin],
+        [Text("Without fishing, same biology", "Sin pesca, con igual biología"), virgin],
     ]
     values = {"by_curve": least, "by_balance": balanced, "unfished": virgin, "degenerate": circular or least == 0}
     title = Text("Least spawning biomass at equilibrium", "Biomasa reproductiva mínima en equilibrio")

@@ -115,7 +115,8 @@ def curve_productivity(fit: Fit, model: AgeModel, settings: FromCurve) -> Produc
     the stated depletion with φ still above 1.
     """
     schedule = model.schedule(fit.solution.point)
-    unfished = schedule.equilibrium(np.zeros(1)).spawners
+    # The same unfished biomass as in a target like 0.2B0.
+    unfished = fit.solution.point.estimates[model.unfished_estimate]
     if not unfished[0] > 0:
         cause = "on its stock-recruit curve the stock cannot replace itself even unfished, so the curve gives no betas"
         raise model.case.error(cause, f"State `reproduction` or `betas` under `{BLOCK}`.")
