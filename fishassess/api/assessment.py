@@ -50,7 +50,7 @@ def age_based_models(stock: Stock) -> list[str]:
     names = [name for name, settings in stock.models.items() if isinstance(settings, AgeBasedSettings)]
     if not names:
         raise stock.origin.locate(
-            bad_input("the stock has no age-based model", "Add an `aspm` or `xsa` model.", "models")
+            bad_input("the stock has no age-based model", "Add an `aspm`, `xsa` or `mssim` model.", "models")
         )
     return names
 

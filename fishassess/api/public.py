@@ -12,6 +12,7 @@ from fishassess.api.core import fit, risk
 from fishassess.api.exchange import export_lowestoft, save_stock
 from fishassess.api.reporting import report
 from fishassess.api.simulation import simulate
+from fishassess.api.sustainability import assess_sustainability, sustainability, sustainability_limits
 from fishassess.common.errors import FishassessError, FitError, InputError
 from fishassess.output.document import result_document
 from fishassess.output.files import write_results
@@ -34,6 +35,7 @@ __all__ = [
     "Stock",
     "StockResults",
     "assess",
+    "assess_sustainability",
     "batch",
     "check",
     "compare",
@@ -54,5 +56,7 @@ __all__ = [
     "save_stock",
     "simulate",
     "stock_from",
+    "sustainability",
+    "sustainability_limits",
     "write_results",
 ]

@@ -7,54 +7,63 @@ from pathlib import Path
 from fishassess.api.analyses import diagnose, reference_points
 from fishassess.api.assessment import Step, age_based_models, assess, can_advise, with_steps
 from fishassess.api.core import ProfileSource, StockSource, as_stock, profile_of, risk
+from fishassess.api.sustainability import sustainability, sustainability_limits
 from fishassess.common.errors import FishassessError
 from fishassess.output.report import write_report
 from fishassess.output.results import StockResults
+from fishassess.stock.case import Case
 from fishassess.stock.manifest import StepName
 from fishassess.stock.models.age_based import AgeBasedSettings
 from fishassess.stock.run import Profile
 from fishassess.stock.schema import Stock
 
 
-def run_steps(
-    stock: Stock, models: Sequence[str], names: Sequence[StepName], profile: Profile, scenarios: Sequence[str] = ()
-) -> StockResults:
+def _models_by_step(
+    stock: Stock, models: Sequence[str], names: Sequence[StepName], profile: Profile
+) -> dict[StepName, list[str]]:
     """Without `models`, each step takes those that its own command would. `report` adds every step that applies."""
-    first = list(models) or list(stock.models)[:1]
+    first = [Case(stock, name).name for name in models or list(stock.models)[:1]]
     wanted: dict[StepName, list[str]] = {}
     if "report" in names:
-        with_ages = (
-            [name for name in first if isinstance(stock.models[name], AgeBasedSettings)]
-            if set(first) <= stock.models.keys()
-            else []
-        )
+        with_ages = [name for name in first if isinstance(stock.models[name], AgeBasedSettings)]
         wanted = {
             "diagnose": first,
             "refpoints": with_ages,
-            "risk": [name for name in first if can_advise(stock, name, profile)],
+            "sustainability": with_ages if stock.sustainability else [],
         }
+        wanted["risk"] = [name for name in first if can_advise(stock, name, profile)]
     for step in names:
-        if step in ("fit", "refpoints") and not models:
-            wanted[step] = list(stock.models) if step == "fit" else age_based_models(stock)
-        else:
+        if models or step not in ("fit", "refpoints", "sustainability"):
             wanted[step] = first
+        else:
+            wanted[step] = list(stock.models) if step == "fit" else age_based_models(stock)
+    return wanted
+
+
+def run_steps(
+    stock: Stock, models: Sequence[str], names: Sequence[StepName], profile: Profile, scenarios: Sequence[str] = ()
+) -> StockResults:
+    """A step that fails is recorded in `failures`; the fit and the other steps stand."""
+    wanted = _models_by_step(stock, models, names, profile)
     results = assess(
         stock,
-        [*first, *(name for each in wanted.values() for name in each)],
+        [name for name in models or stock.models if any(name in each for each in wanted.values())],
         config=profile,
     )
     steps: dict[StepName, Step] = {
         "diagnose": diagnose,
         "refpoints": reference_points,
+        "sustainability": sustainability,
         "risk": partial(risk, scenario=scenarios, config=profile),
     }
-    for name in list(results.models):
-        try:
-            results.models[name] = with_steps(
-                results.models[name], [step for key, step in steps.items() if name in wanted.get(key, ())]
-            )
-        except FishassessError as error:
-            results.failures[name] = error
+    for key, step in steps.items():
+        for name in (name for name in wanted.get(key, ()) if name in results.models):
+            try:
+                results.models[name] = with_steps(results.models[name], [step])
+                if key == "sustainability" and not results.findings:
+                    results.findings.append(sustainability_limits(results.models[name].fit))
+            except FishassessError as error:
+                results.failures.setdefault(name, error)
     return results
 
 

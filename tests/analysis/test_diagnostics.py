@@ -74,7 +74,7 @@ def test_drifting_catchability_raises_a_flag_and_a_clean_stock_usually_does_not(
 
 
 def test_xsa_shows_a_retrospective_pattern_only_with_drift():
-    clean, drifting = (fishassess.diagnose(fit_document(simulated_vpa(sd=0.1, drift=drift)[1])) for drift in (0, 0.1))
+    clean, drifting = (fishassess.diagnose(fit_document(simulated_vpa(sd=0.1, drift=drift)[1])) for drift in (0, -0.1))
     assert "retrospective_pattern" in cautions(drifting) - cautions(clean)
     assert "hindcast" not in clean.values
 
@@ -105,7 +105,7 @@ def test_a_peel_without_an_answer_is_left_out_and_said():
 
 
 def test_diagnostics_feed_the_verdict():
-    stock = fishassess.stock_from(simulated_vpa(sd=0.1, drift=0.1)[1])
+    stock = fishassess.stock_from(simulated_vpa(sd=0.1, drift=-0.1)[1])
     results = fishassess.assess(stock, steps=[fishassess.diagnose], config=fishassess.Profile(replicates=0))
     model = fishassess.result_document([results])["stocks"][0]["models"]["xsa"]
     assert model["verdict"] == "caution"

@@ -103,7 +103,7 @@ def test_the_schema_refuses_an_unknown_key():
         )
 
 
-@pytest.mark.parametrize("engine", ["production", "aspm", "xsa", "leslie"])
+@pytest.mark.parametrize("engine", ["production", "aspm", "xsa", "mssim", "leslie"])
 def test_each_template_runs_to_a_cba(engine, tmp_path):
     advice = fishassess.risk(fishassess.init(tmp_path, engine=engine), replicates=100, simulations=200)
     assert advice.cba > 0

@@ -9,9 +9,9 @@ from fishassess.common.arrays import Array, Flags
 from fishassess.common.errors import bad_input, spans
 from fishassess.common.text import Share, Text
 from fishassess.engines.age.biology import table_by_age
+from fishassess.engines.age.catches import Catches
 from fishassess.engines.mssim.cohorts import Cohorts, Layout
 from fishassess.engines.results import Check
-from fishassess.engines.xsa.catches import Catches
 from fishassess.stock.case import Case
 from fishassess.stock.models.mssim import Anchor, MssimSettings
 

@@ -19,6 +19,7 @@ from fishassess.dynamics.sequential import (
     survival_at_extraction,
 )
 from fishassess.engines.age.biology import table_by_age
+from fishassess.engines.age.catches import Catches
 from fishassess.engines.age.model import RECRUITMENT_NAMES, AgeModel
 from fishassess.engines.age.schedule import Schedule
 from fishassess.engines.age.stock_recruit import fit_curve
@@ -31,7 +32,6 @@ from fishassess.engines.mssim.observations import Observations
 from fishassess.engines.mssim.sampling import sample
 from fishassess.engines.mssim.target import Posterior
 from fishassess.engines.results import Check, Draws, Series, Solution
-from fishassess.engines.xsa.catches import Catches
 from fishassess.stock.case import Case
 from fishassess.stock.models.mssim import MssimSettings
 from fishassess.stock.risk import Scenario

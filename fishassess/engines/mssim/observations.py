@@ -7,11 +7,11 @@ import numpy as np
 from fishassess.common.arrays import Array, Integers
 from fishassess.common.errors import bad_input, spans
 from fishassess.common.text import Text
+from fishassess.engines.age.catches import Catches
 from fishassess.engines.age.index_cells import usable_cells
 from fishassess.engines.mssim.cohorts import Cohorts, Layout
 from fishassess.engines.mssim.criteria import biomass_of
 from fishassess.engines.results import Check, IndexFit
-from fishassess.engines.xsa.catches import Catches
 from fishassess.numerics.distributions import log_sd_from_cv
 from fishassess.stock.case import Case
 from fishassess.stock.indices import Index

@@ -7,9 +7,9 @@ import numpy as np
 from fishassess.common import terms
 from fishassess.common.exhibits import Bubbles, Cell, Chart, Exhibit, Layer, Line, Panel, Table
 from fishassess.common.text import Share, Text, Words, with_unit
+from fishassess.engines.age.catches import Catches
 from fishassess.engines.labels import Label
 from fishassess.engines.results import Draws
-from fishassess.engines.xsa.catches import Catches
 from fishassess.engines.xsa.diagnostics import Diagnostics
 
 _FLEET = Text("Fleet", "Flota")

@@ -13,12 +13,12 @@ from fishassess.common.text import Text, Words
 from fishassess.dynamics.cohort import spawning_biomass
 from fishassess.dynamics.fishing import Continuous
 from fishassess.dynamics.recruitment import Form, RecruitmentCurve
+from fishassess.engines.age.catches import Catches
 from fishassess.engines.age.model import RECRUITMENT_NAMES, AgeModel
 from fishassess.engines.age.schedule import Schedule
 from fishassess.engines.age.stock_recruit import CurveFit, fit_curve
 from fishassess.engines.labels import Label
 from fishassess.engines.results import Check, Draws, Refits, Series, Solution
-from fishassess.engines.xsa.catches import Catches
 from fishassess.engines.xsa.diagnostics import Diagnostics
 from fishassess.engines.xsa.exhibits import diagnostic_exhibits
 from fishassess.engines.xsa.iteration import Outcome, Xsa
