@@ -24,6 +24,25 @@ def surplus_production(biomass: Array, r: Values, capacity: Values, shape: Value
     return -r / shape * biomass * np.expm1(shape * np.log(biomass / capacity))
 
 
+def production_slope_in_biomass(biomass: Array, production: Array, r: Values, shape: Values) -> Array:
+    """∂g/∂B = (1 + p) g / B − r, per year, where `production` is g(B). Arguments broadcast together."""
+    return (1 + shape) * production / biomass - r
+
+
+def production_slope_in_shape(biomass: Array, r: Values, capacity: Values, shape: Values) -> Array:
+    """∂g/∂p = −r B L² (z e^z − e^z + 1) / z², with L = ln(B/K) and z = p L.
+
+    In biomass a year. Arguments broadcast together.
+    """
+    log_depletion = np.log(biomass / capacity)
+    exponent = shape * log_depletion
+    # The quotient loses its digits near z = 0, where its series takes over.
+    is_small = np.abs(exponent) < 1e-4
+    safe = np.where(is_small, 1.0, exponent)
+    quotient = np.where(is_small, 1 / 2 + exponent / 3, (safe + (safe - 1) * np.expm1(safe)) / safe**2)
+    return -r * biomass * log_depletion**2 * quotient
+
+
 def next_biomass(
     biomass: Array, catch: Values, r: Values, capacity: Values, shape: Values, floor: float = _REMNANT
 ) -> tuple[Array, Array]:

@@ -36,7 +36,7 @@ def positive_factors(cv: float, family: str, count: int, generator: np.random.Ge
 @dataclass(frozen=True)
 class Distribution:
     """Arguments by family: normal (mean, sd); lognormal (median, log sd); uniform and log_uniform (min, max);
-    beta (a, b); gamma and inverse_gamma (shape, rate).
+    beta (a, b); gamma and inverse_gamma (shape, rate); root_inverse_gamma (shape and rate of the value's square).
     """
 
     family: str
@@ -66,25 +66,32 @@ class Distribution:
         elif self.family == "gamma":
             below = special.gammainc(self.first, self.second * values)
         else:
-            below = special.gammaincc(self.first, self.second / values)
+            power = 2 if self.family == "root_inverse_gamma" else 1
+            below = special.gammaincc(self.first, self.second / values**power)
         return special.ndtri(np.clip(below, _TAIL, 1 - _TAIL))
 
     def log_kernel(self, values: Array) -> tuple[Array, Array]:
         """The log density without its constant, and its derivative, for values inside the support."""
-        first, second = self.first, self.second
-        if self.family == "normal":
-            score = self.normal_score(values)
-            return -(score**2) / 2, -score / second
-        if self.family == "lognormal":
-            score = self.normal_score(values)
-            return -(score**2) / 2 - np.log(values), -(score / second + 1) / values
-        if self.family == "uniform":
-            return np.zeros_like(values), np.zeros_like(values)
-        if self.family == "log_uniform":
-            return -np.log(values), -1 / values
-        if self.family == "beta":
-            kernel = (first - 1) * np.log(values) + (second - 1) * np.log1p(-values)
-            return kernel, (first - 1) / values - (second - 1) / (1 - values)
-        if self.family == "gamma":
-            return (first - 1) * np.log(values) - second * values, (first - 1) / values - second
-        return -(first + 1) * np.log(values) - second / values, (second / values - first - 1) / values
+        return log_kernel(self.family, self.first, self.second, values)
+
+
+def log_kernel(family: str, first: Values, second: Values, values: Array) -> tuple[Array, Array]:
+    """`Distribution.log_kernel` for many distributions of one family; the arguments broadcast against `values`."""
+    if family == "normal":
+        score = (values - first) / second
+        return -(score**2) / 2, -score / second
+    if family == "lognormal":
+        score = np.log(values / first) / second
+        return -(score**2) / 2 - np.log(values), -(score / second + 1) / values
+    if family == "uniform":
+        return np.zeros_like(values), np.zeros_like(values)
+    if family == "log_uniform":
+        return -np.log(values), -1 / values
+    if family == "beta":
+        kernel = (first - 1) * np.log(values) + (second - 1) * np.log1p(-values)
+        return kernel, (first - 1) / values - (second - 1) / (1 - values)
+    if family == "gamma":
+        return (first - 1) * np.log(values) - second * values, (first - 1) / values - second
+    power = 2 if family == "root_inverse_gamma" else 1
+    pull, exponent = second / values**power, power * first + 1
+    return -exponent * np.log(values) - pull, (power * pull - exponent) / values

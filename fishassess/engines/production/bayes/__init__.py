@@ -1,0 +1,1 @@
+"""The Bayesian production model with process error (`method: bayes`)."""

@@ -1,0 +1,125 @@
+"""The production model with process and observation error, sampled from its posterior."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fishassess.common.arrays import Array
+from fishassess.common.errors import raise_if_any
+from fishassess.common.exhibits import Exhibit
+from fishassess.common.streams import stream
+from fishassess.common.text import Text
+from fishassess.dynamics.production import next_biomass
+from fishassess.engines.labels import Label
+from fishassess.engines.model import Model, Population
+from fishassess.engines.observations import Observations, index_labels, observations_of, unused_observations
+from fishassess.engines.production import quantities
+from fishassess.engines.production.bayes import checks, exhibits
+from fishassess.engines.production.bayes.density import StateSpaceDensity
+from fishassess.engines.production.bayes.index_likelihood import abundance_by_year, unsupported_options, variance_parts
+from fishassess.engines.production.bayes.posterior import Posterior, sample_posterior
+from fishassess.engines.production.bayes.priors import depletion_year, priors_of
+from fishassess.engines.production.population import SCENARIO_KEYS, BiomassPopulation
+from fishassess.engines.results import Draws, IndexFit, Solution
+from fishassess.stock.case import Case
+from fishassess.stock.models.production import ProductionSettings
+from fishassess.stock.risk import Scenario
+from fishassess.stock.run import Run
+
+
+class BayesianProductionModel(Model):
+    scenario_keys = SCENARIO_KEYS
+
+    def __init__(self, case: Case) -> None:
+        super().__init__(case)
+        assert isinstance(case.settings, ProductionSettings)
+        self.settings = case.settings
+        self._added = self.settings.index_error == "added"
+        self.observations = observations_of(case, case.years, sees_next_january=True)
+        raise_if_any(unsupported_options(case, self.observations, self._added))
+        self.priors = priors_of(case, self.settings, self.observations)
+        if not self.priors.free:
+            fix = "Free a parameter, or use `method: likelihood` to evaluate a fixed model."
+            raise case.error("every parameter is fixed, so there is no posterior to sample", fix, "parameters")
+        self.density = StateSpaceDensity(case, self.settings, self.observations, self.priors)
+
+    @property
+    def labels(self) -> dict[str, Label]:
+        labels = super().labels | quantities.production_labels(self.case)
+        labels["process_sd"] = Label(Text("Process error s.d.", "D.e. del error de proceso"))
+        for observations in self.observations:
+            labels |= index_labels(observations.name)
+        for parameter in self.priors.parameters:
+            if (year := depletion_year(parameter.name)) is not None:
+                labels[parameter.name] = Label(Text("Depletion, B {year} / K", "Depleción, B {year} / K", year=year))
+        return labels
+
+    @property
+    def method(self) -> Text:
+        return Text(
+            "Bayesian {form} surplus-production model in yearly steps, with exact catches and lognormal error on "
+            "both the biomass and the indices, sampled by Hamiltonian Monte Carlo. Estimates are posterior medians.",
+            "Modelo bayesiano de producción excedente de {form} en pasos anuales, con capturas exactas y error "
+            "lognormal en la biomasa y en los índices, muestreado por Monte Carlo hamiltoniano. Las estimaciones "
+            "son medianas de la distribución posterior.",
+            form=quantities.FORM_NAMES[self.settings.form],
+        )
+
+    def solve(self, run: Run) -> Solution:
+        posterior = sample_posterior(self.case, self.settings, self.density, self.priors, run)
+        draws = quantities.production_draws(
+            self.case, posterior.values, posterior.biomass, self.case.catch, self.settings.form
+        )
+        draws = replace(draws, estimates=draws.estimates | posterior.values)
+        point, marginals = _medians(draws), checks.marginals_of(self.priors, posterior)
+        # Rows repeat only if too few draws yielded the catches, which the checks then report.
+        rows = np.resize(stream(run.seed, "bayes", "kept").permutation(len(draws)), run.replicates)
+
+        def own_exhibits() -> list[Exhibit]:
+            return [
+                exhibits.prior_table(self.priors, marginals, self.labels),
+                exhibits.sampler_table(posterior),
+                exhibits.prior_chart(marginals, self.labels),
+                exhibits.process_chart(self.years + 1, self._process_errors(draws), run.interval),
+                quantities.production_chart(self.case, point),
+            ]
+
+        return Solution(
+            point=point,
+            indices=[self._index_fit(each, posterior) for each in self.observations],
+            fixed=frozenset(each.name for each in self.priors.parameters if each.fixed is not None),
+            checks=[
+                *checks.sampler_checks(posterior),
+                *checks.input_checks(self.priors, bool(self.observations)),
+                *checks.prior_checks(self.priors, marginals),
+                *quantities.production_checks(point),
+                *unused_observations(self.case, self.observations),
+            ],
+            exhibits=own_exhibits,
+            details=exhibits.details(self.priors, marginals, posterior),
+            posterior=draws.take(rows) if run.replicates else None,
+        )
+
+    def _index_fit(self, observations: Observations, posterior: Posterior) -> IndexFit:
+        values, name = posterior.values, observations.name
+        power = values[f"power_{name}"][:, None] if f"power_{name}" in values else 1.0
+        predicted = values[f"q_{name}"][:, None] * abundance_by_year(observations, posterior.biomass) ** power
+        known, weight = variance_parts(observations, self._added)
+        log_sd = np.sqrt(known + weight * np.median(values[f"sigma_{name}"]) ** 2)
+        return observations.fitted(np.median(predicted, axis=0), log_sd)
+
+    def _process_errors(self, draws: Draws) -> Array:
+        biomass = draws.series["biomass"].values
+        r, capacity, shape = (draws.estimates[name][:, None] for name in ("r", "K", "p"))
+        return np.log(biomass[:, 1:] / next_biomass(biomass[:, :-1], self.case.catch, r, capacity, shape)[0])
+
+    def population(self, draws: Draws, scenario: Scenario, steps: int, generator: np.random.Generator) -> Population:
+        # Each draw's last biomass already has that year's process error; the population adds only the later ones.
+        return BiomassPopulation(draws, scenario, steps, generator)
+
+
+def _medians(draws: Draws) -> Draws:
+    return Draws(
+        {name: np.median(values, keepdims=True) for name, values in draws.estimates.items()},
+        {name: replace(each, values=np.median(each.values, 0, keepdims=True)) for name, each in draws.series.items()},
+    )

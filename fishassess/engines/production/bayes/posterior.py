@@ -1,0 +1,151 @@
+"""Draws from the posterior: chains run until they agree, then carried through the years after the last index."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from fishassess.common.arrays import Array, Flags
+from fishassess.common.errors import FitError
+from fishassess.common.progress import report_progress
+from fishassess.common.streams import stream
+from fishassess.common.text import Text
+from fishassess.dynamics.production import maximum_sustainable_yield, next_biomass
+from fishassess.engines.production.bayes.density import StateSpaceDensity
+from fishassess.engines.production.bayes.priors import Priors
+from fishassess.engines.production.quantities import SHAPES
+from fishassess.numerics.chain_diagnostics import Mixing, mixing_of
+from fishassess.numerics.hamiltonian import HamiltonianChains
+from fishassess.stock.case import Case
+from fishassess.stock.models.production import ProductionSettings, SamplerSettings
+from fishassess.stock.run import Run
+
+# Sampling goes on until every quantity has this R-hat and effective size. Medians alone need less than intervals.
+MEDIANS_R_HAT, MEDIANS_SIZE = 1.03, 400
+_INTERVALS_R_HAT, _INTERVALS_SIZES = 1.01, (1000, 20_000)
+_FIRST_ROUND = 100
+_CANDIDATES_PER_CHAIN = 8
+_TASK = Text("Posterior", "Distribución posterior")
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """Every draw that could yield the catches: `values` by parameter, (draws,), and `biomass`, (draws, years + 1).
+
+    `survival` is the share of the chains' draws that could. The effective sizes in `mixing` allow for it.
+    """
+
+    values: dict[str, Array]
+    biomass: Array
+    mixing: dict[str, Mixing]
+    survival: float
+    chains: int
+    warmup: int
+    iterations: int
+    divergences: int
+    acceptance: float
+    step_size: float
+    gradient_calls: int
+
+    @property
+    def worst_r_hat(self) -> float:
+        return max(each.r_hat for each in self.mixing.values())
+
+    @property
+    def smallest_size(self) -> float:
+        return min(min(each.bulk_size, each.tail_size) for each in self.mixing.values())
+
+
+def sample_posterior(
+    case: Case, settings: ProductionSettings, density: StateSpaceDensity, priors: Priors, run: Run
+) -> Posterior:
+    options = settings.sampler or SamplerSettings()
+    report_progress(_TASK, 0.0)
+    starts = _usable_starts(density, options.chains, stream(run.seed, "bayes", "starts"))
+    chains = HamiltonianChains(density, starts, stream(run.seed, "bayes", "chains"))
+    chains.warm_up(options.warmup, options.acceptance)
+    # However low the limit, there must be room for the draws that were asked for.
+    limit = max(options.max_iterations, math.ceil(2 * run.replicates / options.chains))
+    rounds = [chains.sample(min(max(_FIRST_ROUND, math.ceil(run.replicates / options.chains)), limit))]
+    while True:
+        points = np.concatenate([each.points for each in rounds])
+        values, depletion = density.values(np.hstack(list(points)))
+        shape = values.get("p", SHAPES.get(settings.form, 1.0))
+        biomass, survives = _carried_forward(case.catch, values, shape, depletion, stream(run.seed, "bayes", "end"))
+        if not survives.any():
+            raise FitError(
+                "no stock that fits the indices could have yielded the catches after the last index year; "
+                "check those catches, and any fixed or bounded K"
+            )
+        watched = {each.name: values[each.name] for each in priors.free} | {
+            "MSY": maximum_sustainable_yield(values["r"], values["K"], shape)[0],
+            f"depletion_{case.years[0] + density.state_count - 1}": depletion[:, -1],
+        }
+        fixed = {each.name for each in priors.parameters if each.fixed is not None}
+        if {"r", "K"} <= fixed and "p" not in priors.bounded:
+            fixed.add("MSY")
+        share = float(survives.mean())
+        posterior = Posterior(
+            {name: each[survives] for name, each in values.items()},
+            biomass[survives],
+            {name: _mixing(each, options.chains, share) for name, each in watched.items() if name not in fixed},
+            share,
+            options.chains,
+            options.warmup,
+            len(points),
+            sum(int(each.divergent.sum()) for each in rounds),
+            float(np.concatenate([each.acceptance for each in rounds]).mean()),
+            chains.step_size,
+            chains.gradient_calls,
+        )
+        done = _share_done(posterior, run.replicates)
+        finished = done >= 1 or len(points) >= limit
+        report_progress(_TASK, 1.0 if finished else max(done, len(points) / limit))
+        if finished:
+            return posterior
+        # Aim a little past the estimate, since each look at the chains has its own cost.
+        wanted = math.ceil(len(points) * min(1.15 / max(done, 0.1), 4))
+        rounds.append(chains.sample(min(wanted, limit) - len(points)))
+
+
+def _share_done(posterior: Posterior, replicates: int) -> float:
+    """Effective size grows, and R-hat less 1 falls, in proportion to the length of the chains."""
+    r_hat, size = MEDIANS_R_HAT, MEDIANS_SIZE
+    if replicates:
+        r_hat, size = _INTERVALS_R_HAT, int(np.clip(replicates, *_INTERVALS_SIZES))
+    agreement = (r_hat - 1) / max(posterior.worst_r_hat - 1, 1e-9)
+    return min(agreement, posterior.smallest_size / size, len(posterior.biomass) / max(replicates, 1))
+
+
+def _mixing(draws: Array, chains: int, survival: float) -> Mixing:
+    found = mixing_of(draws.reshape(-1, chains))
+    return Mixing(found.r_hat, survival * found.bulk_size, survival * found.tail_size)
+
+
+def _usable_starts(density: StateSpaceDensity, chains: int, generator: np.random.Generator) -> Array:
+    """A random choice among the better half of the candidates: spread out, but none hopeless."""
+    with np.errstate(all="ignore"):
+        candidates = density.starts(_CANDIDATES_PER_CHAIN * chains, generator)
+        values, gradients = density(candidates)
+    usable = np.isfinite(values) & np.isfinite(gradients).all(axis=0)
+    if not usable.any():
+        raise FitError("no stock within the priors could have yielded the catches; check their unit, and K and r")
+    better = np.flatnonzero(usable & (values >= np.median(values[usable])))
+    return candidates[:, np.resize(better, chains)]
+
+
+def _carried_forward(
+    catch: Array, values: dict[str, Array], shape: Array | float, depletion: Array, generator: np.random.Generator
+) -> tuple[Array, Flags]:
+    """Biomass through 1 January after the last catch, (draws, years + 1), and whether each draw yielded the catch.
+
+    No observation bears on these last years, so simulating them and dropping the draws that fail is exact.
+    It also keeps the chains away from the edge of collapse, which they cannot follow.
+    """
+    capacity = values["K"]
+    history, survives = list(depletion.T * capacity), np.ones(len(capacity), dtype=bool)
+    for removed in catch[len(history) - 1 :].tolist():
+        expected, shortfall = next_biomass(history[-1], removed, values["r"], capacity, shape)
+        survives &= shortfall == 0
+        history.append(expected * np.exp(values["process_sd"] * generator.standard_normal(len(capacity))))
+    return np.column_stack(history), survives
