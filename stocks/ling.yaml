@@ -73,6 +73,22 @@ models:
   aspm_m015: {like: aspm, biology: {natural_mortality: 0.15}}
   aspm_m025: {like: aspm, biology: {natural_mortality: 0.25}}
   aspm_free_h: {like: aspm, parameters: {h: estimated}}
+  bayes:
+    notes: Not in the paper. Schaefer with process error; every prior but that of r is the default.
+    engine: production
+    method: bayes
+    parameters:
+      # r = λ − 1, where λ solves Σ f(a) λ^−a / Σ f(a) = (1 − h) / 4h, and f(a) is survivorship × maturity × the
+      # weight of 1980-1990. The paper's h = 0.5 and M = 0.2 give 0.170. The top of its ranges, h = 0.75 (a typical
+      # demersal fish) and M = 0.25, gives 0.370, read here as the upper 95% limit: ln(0.370 / 0.170) / 1.96 = 0.40.
+      r:
+        prior:
+          distribution: lognormal
+          median: 0.17
+          sd: 0.4
+          source: >-
+            Euler-Lotka equation on the biology of Cordo's Table 2; median at h = 0.5 and M = 0.2,
+            upper 95% limit at h = 0.75 and M = 0.25
 
 risk:
   target: 0.3B0

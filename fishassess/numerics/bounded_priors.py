@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.special import expit
 
 from fishassess.common.arrays import Array, Values
 from fishassess.numerics.distributions import Distribution, log_kernel
@@ -60,25 +61,28 @@ class PriorBlock:
         columns = np.array([(each.lower, each.upper, each.origin) for each in priors]).reshape(-1, 3).T[:, :, None]
         self.lower, self.upper, self._origin = columns
         self._bend = np.minimum(_BEND, (self.upper - self.lower) / 8)
+        self._greatest_slope = -np.expm1((self.lower - self.upper) / self._bend)
         self._families = []
         for family in dict.fromkeys(each.distribution.family for each in priors):
             rows = np.flatnonzero([each.distribution.family == family for each in priors])
-            arguments = np.array([(priors[row].distribution.first, priors[row].distribution.second) for row in rows])
+            arguments = np.array([(priors[row].distribution.first, priors[row].distribution.second) for row in rows.tolist()])
             # A log-uniform prior from an origin of zero is flat in positions.
             if family != "log_uniform" or self._origin[rows].any():
                 self._families.append((family, rows, arguments[:, :1], arguments[:, 1:]))
 
-    def confine(self, free: Array) -> tuple[Array, Array, Array]:
-        """Map the whole line onto the bounds: positions, their slope, and the derivative of the slope's log.
+    def confine(self, loose: Array, rows: slice = slice(None)) -> Array:
+        """Map the whole line onto the bounds of these rows.
 
         Unlike a logit, the map is the identity away from the bounds, so a straight ridge stays straight.
         """
-        above, below = (free - self.lower) / self._bend, (self.upper - free) / self._bend
-        past_lower, past_upper = _softplus(-above), _softplus(-below)
-        inside_lower, inside_upper = np.exp(-past_lower), np.exp(-past_upper)
+        lower, upper, bend = self.lower[rows], self.upper[rows], self._bend[rows]
+        return loose + bend * (np.logaddexp(0, (lower - loose) / bend) - np.logaddexp(0, (loose - upper) / bend))
+
+    def stretch(self, loose: Array) -> tuple[Array, Array]:
+        """The slope of `confine`, and the derivative of that slope's logarithm."""
+        above, below = expit((loose - self.lower) / self._bend), expit((self.upper - loose) / self._bend)
         # A difference of two logistic curves, written as a product to keep its precision outside the bounds.
-        slope = inside_lower * inside_upper * -np.expm1((self.lower - self.upper) / self._bend)
-        return free + self._bend * (past_lower - past_upper), slope, (inside_upper - inside_lower) / self._bend
+        return above * below * self._greatest_slope, (below - above) / self._bend
 
     def log_density(self, positions: Array) -> tuple[Array, Array]:
         """Of the positions, without its constant, shape (chains,); and its gradient."""
@@ -90,7 +94,3 @@ class PriorBlock:
             total += (kernel + own).sum(axis=0)
             gradient[rows] = slope * distance + 1
         return total, gradient
-
-
-def _softplus(values: Array) -> Array:
-    return np.maximum(values, 0) + np.log1p(np.exp(-np.abs(values)))

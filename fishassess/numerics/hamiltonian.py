@@ -70,6 +70,7 @@ class HamiltonianChains:
         self.step_size = math.exp(np.mean(log_steps[len(log_steps) // 4 :]))
 
     def sample(self, iterations: int) -> Transitions:
+        """Go on from where the chains stand."""
         made = [(*self._transition(_MOST_STEPS), self._points) for _ in range(iterations)]
         acceptance, divergent, points = (np.stack(each) for each in zip(*made, strict=True))
         return Transitions(points, acceptance, divergent)

@@ -18,7 +18,7 @@ class SamplerSettings(Section):
     chains: Annotated[int, Field(ge=8, le=256)] = 32
     warmup: Annotated[int, Field(ge=100, le=10_000)] = 150
     max_iterations: Annotated[int, Field(ge=20, le=20_000)] = 1200
-    acceptance: Annotated[float, Field(ge=0.6, le=0.99)] = 0.85
+    acceptance: Annotated[float, Field(ge=0.6, le=0.99)] = 0.9
 
 
 class ProductionSettings(ModelSettings):
@@ -38,5 +38,7 @@ class ProductionSettings(ModelSettings):
     def _keys_suit_the_method(self) -> Self:
         for key in _BAYES_KEYS:
             if self.method != "bayes" and getattr(self, key) is not None:
-                raise bad_input("this key applies only to the Bayesian model", "Add `method: bayes`, or remove it.", key)
+                raise bad_input(
+                    "this key applies only to the Bayesian model", "Add `method: bayes`, or remove it.", key
+                )
         return self

@@ -11,17 +11,19 @@ from fishassess.common.errors import spans
 from fishassess.common.text import Share, Text
 from fishassess.engines.likelihood.profile import CUTOFF
 from fishassess.engines.parameters import Parameter
-from fishassess.engines.production.bayes.posterior import MEDIANS_R_HAT, MEDIANS_SIZE, Posterior
+from fishassess.engines.production.bayes.posterior import MEDIANS_R_HAT, MEDIANS_SIZE, MOST_DIVERGENT, Posterior
 from fishassess.engines.production.bayes.priors import Priors, depletion_year
 from fishassess.engines.results import Check, Severity
 from fishassess.numerics.bounded_priors import BoundedPrior
 
 _UNRELIABLE_R_HAT, _UNRELIABLE_SIZE = 1.1, 100
-_CAUTION_DIVERGENT, _UNRELIABLE_DIVERGENT = 0.005, 0.05
+_UNRELIABLE_DIVERGENT = 0.05
 _LOWEST_SURVIVAL = 0.5
 # A posterior that shares this much of its area with the prior has learnt little from the data.
 _PRIOR_OVERLAP = 0.75
 _CONFLICT_TAIL = 0.01
+# The largest stocks fit at least this well, relative to the middle ones, when the data say nothing of size.
+_FLAT_SUPPORT = 0.5
 # A 95% interval wider than this factor says little about a positive parameter.
 _WIDEST_RATIO = 10
 # This share of draws within a tenth of an s.d. of a bound is half the density of a normal's peak.
@@ -53,7 +55,9 @@ class Marginal(NamedTuple):
 
 
 def marginals_of(priors: Priors, posterior: Posterior) -> list[Marginal]:
-    return [Marginal(each, priors.bounded[each.name], each.to_search(posterior.values[each.name])) for each in priors.free]
+    return [
+        Marginal(each, priors.bounded[each.name], each.to_search(posterior.values[each.name])) for each in priors.free
+    ]
 
 
 def sampler_checks(posterior: Posterior) -> Iterator[Check]:
@@ -77,7 +81,7 @@ def sampler_checks(posterior: Posterior) -> Iterator[Check]:
         is_grave = r_hat > _UNRELIABLE_R_HAT or size < _UNRELIABLE_SIZE
         yield Check("not_converged", "unreliable" if is_grave else "caution", finding, next_step)
     share = posterior.divergences / (posterior.chains * posterior.iterations)
-    if share > _CAUTION_DIVERGENT:
+    if share > MOST_DIVERGENT:
         finding = Text(
             "{share} of the sampler's paths diverged, so part of the posterior may be missing.",
             "El {share} de las trayectorias del muestreador divergió: puede faltar parte de la distribución posterior.",
@@ -97,7 +101,8 @@ def sampler_checks(posterior: Posterior) -> Iterator[Check]:
             share=Share(posterior.survival),
         )
         next_step = Text(
-            "Check the last catches, or add a recent index.", "Revise las últimas capturas o agregue un índice reciente."
+            "Check the last catches, or add a recent index.",
+            "Revise las últimas capturas o agregue un índice reciente.",
         )
         yield Check("catch_not_taken", "caution", finding, next_step)
 
@@ -132,14 +137,15 @@ def _information_checks(marginal: Marginal, is_stated: bool) -> Iterator[Check]:
     parameter, name = marginal.parameter, marginal.parameter.name
     next_step = _TRY_ANOTHER if is_stated else _STATE_A_PRIOR
     lower, upper = parameter.from_search(np.quantile(marginal.positions, [0.025, 0.975])).tolist()
-    if name == "K" and _lacks_ceiling(marginal):
+    if name == "K" and (support := _support_for_largest(marginal)) > math.exp(-CUTOFF):
         finding = Text(
-            "The data put no ceiling on K: its upper 95% limit ({upper}) comes from the prior.",
-            "Los datos no ponen un techo a K: su límite superior del 95% ({upper}) proviene de la previa.",
+            "The data hardly limit K from above: its upper 95% limit ({upper}) depends on the prior.",
+            "Los datos apenas acotan K por arriba: su límite superior del 95% ({upper}) depende de la previa.",
             upper=upper,
         )
-        # With no ceiling on the size of the stock there is none on the catch advice either.
-        yield Check("poorly_determined", "caution" if is_stated else "unreliable", finding, next_step)
+        # If only a default limits the size of the stock, only a default limits the catch advice.
+        no_ceiling = not is_stated and support > _FLAT_SUPPORT
+        yield Check("poorly_determined", "unreliable" if no_ceiling else "caution", finding, next_step)
     if marginal.overlap > _PRIOR_OVERLAP:
         finding = Text(
             "The posterior of {name} is little more than its {kind} (they overlap by {overlap}).",
@@ -163,10 +169,10 @@ def _information_checks(marginal: Marginal, is_stated: bool) -> Iterator[Check]:
         yield Check("poorly_determined", "caution", finding, _STATE_A_PRIOR)
 
 
-def _lacks_ceiling(marginal: Marginal) -> bool:
-    """Posterior over prior mass is a mean likelihood. Compare the top 2.5% with the middle half, as a profile would."""
+def _support_for_largest(marginal: Marginal) -> float:
+    """The mean likelihood of the top 2.5% of draws over that of the middle half; each is posterior over prior mass."""
     low, high, top = marginal.prior.below(np.quantile(marginal.positions, [0.25, 0.75, 0.975])).tolist()
-    return 0.025 * (high - low) > math.exp(-CUTOFF) * 0.5 * (1 - top)
+    return 0.025 * (high - low) / (0.5 * (1 - top)) if top < 1 else 0.0
 
 
 def _tension_checks(marginal: Marginal) -> Iterator[Check]:

@@ -26,6 +26,7 @@ _LOWEST_START, _CATCH_MARGIN = 0.1, 2.0
 class StateSpaceDensity:
     """A point has the free parameters and then the remaining states, as rows; its columns are chains.
 
+    The coordinate of each free q is ln q + power × ln K, which the index determines whatever K and power are.
     Inside, a table of positions has a row for every parameter, fixed or free, and every state: each a
     logarithm, with ln(1 + p) for the shape. States end with the last year that an index or a prior speaks of.
     """
@@ -50,8 +51,11 @@ class StateSpaceDensity:
                 self._template[self._row[each.name]] = each.to_search(each.fixed)
                 self._fixed_shape = each.fixed if each.name == "p" else self._fixed_shape
         self._has_power = any(self._row[each.name] in range(edges[2], edges[3]) for each in priors.parameters)
-        self._block = PriorBlock([priors.bounded[each.name] for each in priors.free])
-        self._bounded_rows = np.array([self._row[each.name] for each in priors.free], dtype=np.int64)
+        free = sorted(priors.bounded, key=lambda name: name.startswith("q_"))
+        self._block = PriorBlock([priors.bounded[name] for name in free])
+        self._bounded_rows = np.array([self._row[name] for name in free], dtype=np.int64)
+        self._free_q = slice(sum(not name.startswith("q_") for name in free), len(free))
+        self._power_of_q = self._bounded_rows[self._free_q] + 2 * len(observations)
         named = {self._row[each.name] for each in priors.parameters}
         self._open_rows = np.array([row for row in range(edges[3], len(names)) if row not in named], dtype=np.int64)
         self.dimensions = len(self._bounded_rows) + len(self._open_rows)
@@ -59,13 +63,16 @@ class StateSpaceDensity:
         self._early = first_index if settings.early_process_sd else 0
         self._early_log_sd = np.log(settings.early_process_sd or 1.0)
 
-    def _positions(self, points: Array) -> tuple[Array, Array, Array, Array]:
-        """The table, and then the three results of confining the free parameters to their bounds."""
-        count = len(self._bounded_rows)
-        confined, slope, bending = self._block.confine(points[:count])
+    def _positions(self, points: Array) -> tuple[Array, Array]:
+        """The table, and the free parameters before they were confined to their bounds."""
+        rows, others, free_q = self._bounded_rows, slice(self._free_q.start), self._free_q
+        loose = points[: len(rows)].copy()
         table = np.repeat(self._template, points.shape[1], axis=1)
-        table[self._bounded_rows], table[self._open_rows] = confined, points[count:]
-        return table, confined, slope, bending
+        table[rows[others]] = self._block.confine(loose[others], others)
+        loose[free_q] -= np.exp(table[self._power_of_q]) * table[_K]
+        table[rows[free_q]] = self._block.confine(loose[free_q], free_q)
+        table[self._open_rows] = points[len(rows) :]
+        return table, loose
 
     def _shape(self, table: Array) -> Values:
         return np.expm1(table[_SHAPE]) if self._fixed_shape is None else self._fixed_shape
@@ -82,12 +89,19 @@ class StateSpaceDensity:
         return values, np.exp(table[self._states]).T
 
     def __call__(self, points: Array) -> tuple[Array, Array]:
-        table, confined, slope, bending = self._positions(points)
+        table, loose = self._positions(points)
         gradient = np.zeros_like(table)
         depletion = np.exp(table[self._states])
         total = self._process(table, depletion, gradient) + self._observation(table, depletion, gradient)
-        prior, prior_slope = self._block.log_density(confined)
-        in_parameters = (gradient[self._bounded_rows] + prior_slope) * slope + bending
+        rows, free_q = self._bounded_rows, self._free_q
+        prior, prior_slope = self._block.log_density(table[rows])
+        slope, bending = self._block.stretch(loose)
+        # With its coordinate held, a q moves against K and its exponent.
+        in_q = (gradient[rows[free_q]] + prior_slope[free_q]) * slope[free_q] + bending[free_q]
+        through_q = in_q * np.exp(table[self._power_of_q])
+        gradient[_K] -= through_q.sum(axis=0)
+        gradient[self._power_of_q] -= through_q * table[_K]
+        in_parameters = (gradient[rows] + prior_slope) * slope + bending
         return total + prior + np.log(slope).sum(axis=0), np.concatenate([in_parameters, gradient[self._open_rows]])
 
     def _process(self, table: Array, depletion: Array, gradient: Array) -> Array:
@@ -140,7 +154,7 @@ class StateSpaceDensity:
         r, shape, removed = np.exp(table[_R]), self._shape(table), self._catch * np.exp(-table[_K])
         lowest = np.maximum(_CATCH_MARGIN * np.vstack([removed, np.zeros(count)]), _LOWEST_START)
         expected = np.exp(table[_INITIAL])
-        for year, row in enumerate(range(self._states.start, len(table))):
+        for year, row in enumerate(range(len(table) - self.state_count, len(table))):
             if row in self._open_rows:
                 table[row] = np.log(np.maximum(expected, lowest[year])) + 0.02 * generator.standard_normal(count)
             if year < len(removed):
@@ -151,4 +165,5 @@ class StateSpaceDensity:
         for row, level in enumerate(levels, self._q.start):
             table[row] = level if row in unstarted else table[row]
         parameters = np.clip(table[self._bounded_rows], self._block.lower, self._block.upper)
+        parameters[self._free_q] += np.exp(table[self._power_of_q]) * table[_K]
         return np.concatenate([parameters, table[self._open_rows]])

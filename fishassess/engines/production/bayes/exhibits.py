@@ -45,7 +45,7 @@ def prior_table(priors: Priors, marginals: list[Marginal], labels: dict[str, Lab
         if source := priors.sources.get(name):
             label = labels[name].name
             notes.append(Text("{label}. Source: {source}", "{label}. Fuente: {source}", label=label, source=source))
-    headers = [
+    headers: list[Words] = [
         _PARAMETER,
         _PRIOR,
         Text("Default", "Por defecto"),
@@ -66,7 +66,7 @@ def sampler_table(posterior: Posterior) -> Table:
     rows: list[list[Cell]] = [
         [name, each.r_hat, round(each.bulk_size), round(each.tail_size)] for name, each in posterior.mixing.items()
     ]
-    headers = [
+    headers: list[Words] = [
         terms.QUANTITY,
         "R-hat",
         Text("Effective sample, centre", "Muestra efectiva, centro"),

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import log_ndtr
 
-from fishassess.common.arrays import Array, Values
+from fishassess.common.arrays import Array
 from fishassess.common.errors import Problem
 from fishassess.dynamics.production import biomass_within_year
 from fishassess.engines.likelihood.index_term import typical_sd
@@ -73,7 +73,9 @@ class IndexLikelihood:
 
         # Abundance is linear in biomass, so its value for each unit vector gives the matrix that computes it.
         unit = np.eye(years + 1)
-        self._timing = np.vstack([unit[:0], *(abundance_by_year(each, unit).T[each.positions] for each in observations)])
+        self._timing = np.vstack(
+            [unit[:0], *(abundance_by_year(each, unit).T[each.positions] for each in observations)]
+        )
         self.reach = int(np.flatnonzero(self._timing.any(axis=0)).max(initial=0)) + 1
         self._owner = np.repeat(np.arange(len(observations)), [len(each.positions) for each in observations])
         self._by_index = 1.0 * (self._owner == np.arange(len(observations))[:, None])
@@ -82,10 +84,9 @@ class IndexLikelihood:
         self._weight = column(variance_parts(each, added)[1][each.positions] for each in observations)
         self._empty = np.flatnonzero(column(each.observed[each.positions] for each in observations) == 0)
 
-    def best_levels(self, depletion: Array, power: Array | None) -> Array:
+    def best_levels(self, depletion: Array, power: Array) -> Array:
         """The level that leaves each index a mean residual of zero, (indices, chains)."""
-        exponent: Values = 1.0 if power is None else power[self._owner]
-        gaps = self._logs - exponent * np.log(self._timing[:, : len(depletion)] @ depletion)
+        gaps = self._logs - power[self._owner] * np.log(self._timing[:, : len(depletion)] @ depletion)
         return self._by_index @ gaps / self._by_index.sum(axis=1, keepdims=True)
 
     def __call__(

@@ -21,9 +21,12 @@ from fishassess.stock.models.production import ProductionSettings, SamplerSettin
 from fishassess.stock.run import Run
 
 # Sampling goes on until every quantity has this R-hat and effective size. Medians alone need less than intervals.
-MEDIANS_R_HAT, MEDIANS_SIZE = 1.03, 400
+MEDIANS_R_HAT, MEDIANS_SIZE = 1.05, 400
 _INTERVALS_R_HAT, _INTERVALS_SIZES = 1.01, (1000, 20_000)
 _FIRST_ROUND = 100
+# With a larger share of divergent paths the draws are thrown away and made again with shorter steps.
+MOST_DIVERGENT = 0.005
+_RETRIES, _SHORTER = 2, 0.6
 _CANDIDATES_PER_CHAIN = 8
 _TASK = Text("Posterior", "Distribución posterior")
 
@@ -66,8 +69,13 @@ def sample_posterior(
     chains.warm_up(options.warmup, options.acceptance)
     # However low the limit, there must be room for the draws that were asked for.
     limit = max(options.max_iterations, math.ceil(2 * run.replicates / options.chains))
-    rounds = [chains.sample(min(max(_FIRST_ROUND, math.ceil(run.replicates / options.chains)), limit))]
+    first_round = min(max(_FIRST_ROUND, math.ceil(run.replicates / options.chains)), limit)
+    rounds, retries = [chains.sample(first_round)], _RETRIES
     while True:
+        if retries and np.concatenate([each.divergent for each in rounds]).mean() > MOST_DIVERGENT:
+            chains.step_size *= _SHORTER
+            rounds, retries = [chains.sample(first_round)], retries - 1
+            continue
         points = np.concatenate([each.points for each in rounds])
         values, depletion = density.values(np.hstack(list(points)))
         shape = values.get("p", SHAPES.get(settings.form, 1.0))
