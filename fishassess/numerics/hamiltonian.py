@@ -1,7 +1,7 @@
 """Hamiltonian Monte Carlo (Duane et al. 1987; Neal 2011) on many chains at once.
 
 All chains take the same number of leapfrog steps, so one call of the density serves them all. They share a
-dense metric, a step size and a path length, which they learn together during warm-up and then keep.
+whitening, a step size and a path length, which they learn together during warm-up and then keep.
 """
 
 import math
@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fishassess.common.arrays import Array, Flags
+from fishassess.numerics.whitening import Whitening
 
 # From points of shape (dimensions, chains) to the log density, (chains,), and its gradient, shaped like the points.
 Density = Callable[[Array], tuple[Array, Array]]
@@ -43,14 +44,13 @@ class HamiltonianChains:
         self._density, self._generator = density, generator
         self._points = starts
         self._values, self._gradients = density(starts)
-        # The metric as a factor of the covariance. Steep directions start with short strides.
-        self._factor = np.diag(1 / np.sqrt(1 + np.mean(self._gradients**2, axis=1)))
+        self._whitening = Whitening.cautious(starts, self._gradients)
         self._path_length = math.pi / 2
         self.step_size = 0.25
         self.gradient_calls = 1
 
-    def warm_up(self, iterations: int, acceptance: float) -> None:
-        """Tune towards this mean probability of acceptance."""
+    def warm_up(self, iterations: int, acceptance: float, scale_row: int | None = None) -> None:
+        """Tune towards this mean probability of acceptance. `scale_row` is as in `Whitening.relearnt`."""
         ends = [0, *(round(share * iterations) for share in _WINDOW_ENDS)]
         for window, length in enumerate(np.diff(ends).tolist()):
             early = window < _EARLY_WINDOWS
@@ -60,7 +60,10 @@ class HamiltonianChains:
                 points.append(self._points)
                 gradients.append(self._gradients)
             # The start of a window still shows where the chains came from.
-            self._learn_metric(np.hstack(points[length // 3 :]), np.hstack(gradients[length // 3 :]))
+            visited, slopes = np.hstack(points[length // 3 :]), np.hstack(gradients[length // 3 :])
+            self._whitening = self._whitening.relearnt(visited, slopes, None if early else scale_row)
+            # A quarter of an orbit along the widest direction that is left.
+            self._path_length = math.pi / 2 * max(self._whitening.widest_sd(visited), 1.0)
             if window >= _EARLY_WINDOWS - 1:
                 self._restart_strays()
         log_steps = []
@@ -76,20 +79,25 @@ class HamiltonianChains:
         return Transitions(points, acceptance, divergent)
 
     def _transition(self, most_steps: int) -> tuple[Array, Flags]:
-        generator, factor, chains = self._generator, self._factor, self._points.shape[1]
+        generator, whitening, chains = self._generator, self._whitening, self._points.shape[1]
         # A random length avoids paths that return to their start; a random step lets a chain out of a narrow place.
         steps = math.ceil(min(self._path_length / self.step_size, most_steps) * generator.uniform(0.5, 1.5))
         step = self.step_size * generator.uniform(0.5, 1.2, chains)
         momentum = generator.standard_normal(self._points.shape)
-        energy = np.sum(momentum**2, axis=0) / 2 - self._values
         points, values, gradients = self._points, self._values, self._gradients
         with np.errstate(all="ignore"):
+            white = whitening.whitened(points)
+            energy = np.sum(momentum**2, axis=0) / 2 - values - whitening.volume_slope * white[0]
+            force = whitening.gradients(white, whitening.stretch(white), gradients)
             for number in range(steps):
-                momentum += (step if number else step / 2) * (factor.T @ gradients)
-                points = points + step * (factor @ momentum)
+                momentum += (step if number else step / 2) * force
+                white += step * momentum
+                stretch = whitening.stretch(white)
+                points = whitening.points(white, stretch)
                 values, gradients = self._density(points)
-            momentum += step / 2 * (factor.T @ gradients)
-            rise = np.sum(momentum**2, axis=0) / 2 - values - energy
+                force = whitening.gradients(white, stretch, gradients)
+            momentum += step / 2 * force
+            rise = np.sum(momentum**2, axis=0) / 2 - values - whitening.volume_slope * white[0] - energy
         self.gradient_calls += steps
         rise = np.where(np.isfinite(rise), rise, np.inf)
         probability = np.exp(-np.maximum(rise, 0))
@@ -104,20 +112,6 @@ class HamiltonianChains:
         surplus = float(probability.mean() - acceptance - (0 if early else _DIVERGENCE_WEIGHT * divergent.mean()))
         self.step_size *= math.exp(1.2 * surplus if early else 0.6 * max(surplus, -0.5))
 
-    def _learn_metric(self, points: Array, gradients: Array) -> None:
-        """The geometric mean of the covariance of the points and the inverse covariance of their gradients.
-
-        For a normal density it is exact even before the chains have spread over it.
-        """
-        spread = _covariance(np.linalg.solve(self._factor, points))
-        steepness = _covariance(self._factor.T @ gradients)
-        root, inverse_root = _power(steepness, 0.5), _power(steepness, -0.5)
-        change = _power(inverse_root @ _power(root @ spread @ root, 0.5) @ inverse_root, 0.5)
-        self._factor = self._factor @ change
-        # A quarter of an orbit along the widest direction that the metric leaves.
-        widest = np.linalg.eigvalsh(_covariance(np.linalg.solve(self._factor, points)))[-1]
-        self._path_length = math.pi / 2 * math.sqrt(max(widest, 1.0))
-
     def _restart_strays(self) -> None:
         """Move chains whose density is negligible beside the others'. Rival modes stay, for R-hat to find."""
         lower, middle, upper = np.quantile(self._values, [0.25, 0.5, 0.75])
@@ -126,15 +120,3 @@ class HamiltonianChains:
         source[strays] = self._generator.choice(source[~strays], strays.sum())
         self._points, self._values = self._points[:, source], self._values[source]
         self._gradients = self._gradients[:, source]
-
-
-def _covariance(samples: Array) -> Array:
-    """Of the rows, drawn slightly towards a sphere so that it has an inverse however few the samples."""
-    covariance = np.atleast_2d(np.cov(samples))
-    ridge = np.median(np.diag(covariance)) * len(samples) / samples.shape[1] / 10
-    return covariance + (ridge + 1e-10) * np.eye(len(samples))
-
-
-def _power(matrix: Array, exponent: float) -> Array:
-    values, vectors = np.linalg.eigh(matrix)
-    return (vectors * np.maximum(values, 1e-14 * values[-1]) ** exponent) @ vectors.T

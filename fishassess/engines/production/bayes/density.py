@@ -54,6 +54,8 @@ class StateSpaceDensity:
         free = sorted(priors.bounded, key=lambda name: name.startswith("q_"))
         self._block = PriorBlock([priors.bounded[name] for name in free])
         self._bounded_rows = np.array([self._row[name] for name in free], dtype=np.int64)
+        # The coordinate that sets how far the states stray from the equation.
+        self.scale_row = free.index("process_sd") if "process_sd" in free else None
         self._free_q = slice(sum(not name.startswith("q_") for name in free), len(free))
         self._power_of_q = self._bounded_rows[self._free_q] + 2 * len(observations)
         named = {self._row[each.name] for each in priors.parameters}

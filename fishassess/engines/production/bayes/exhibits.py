@@ -17,7 +17,7 @@ _PRIOR, _POSTERIOR = Text("Prior", "Previa"), Text("Posterior", "Posterior")
 _PARAMETER = Text("Parameter", "Parámetro")
 _BINS = 40
 # A vague prior is drawn only this many widths of the posterior to each side, or the posterior would be a spike.
-_MOST_WIDTHS = 1.0
+_MOST_WIDTHS = 0.5
 
 
 def _prior_words(prior: Distribution) -> Text:

@@ -66,7 +66,7 @@ def sample_posterior(
     report_progress(_TASK, 0.0)
     starts = _usable_starts(density, options.chains, stream(run.seed, "bayes", "starts"))
     chains = HamiltonianChains(density, starts, stream(run.seed, "bayes", "chains"))
-    chains.warm_up(options.warmup, options.acceptance)
+    chains.warm_up(options.warmup, options.acceptance, density.scale_row)
     # However low the limit, there must be room for the draws that were asked for.
     limit = max(options.max_iterations, math.ceil(2 * run.replicates / options.chains))
     first_round = min(max(_FIRST_ROUND, math.ceil(run.replicates / options.chains)), limit)
