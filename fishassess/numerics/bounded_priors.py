@@ -65,7 +65,9 @@ class PriorBlock:
         self._families = []
         for family in dict.fromkeys(each.distribution.family for each in priors):
             rows = np.flatnonzero([each.distribution.family == family for each in priors])
-            arguments = np.array([(priors[row].distribution.first, priors[row].distribution.second) for row in rows.tolist()])
+            arguments = np.array(
+                [(priors[row].distribution.first, priors[row].distribution.second) for row in rows.tolist()]
+            )
             # A log-uniform prior from an origin of zero is flat in positions.
             if family != "log_uniform" or self._origin[rows].any():
                 self._families.append((family, rows, arguments[:, :1], arguments[:, 1:]))

@@ -31,7 +31,7 @@ class Whitening:
 
     @cached_property
     def _inverse(self) -> Array:
-        return np.linalg.inv(self.factor)
+        return np.asarray(np.linalg.inv(self.factor), dtype=np.float64)
 
     @cached_property
     def volume_slope(self) -> float:

@@ -5,6 +5,8 @@ ln P[t + 1] ~ Normal(ln(P[t] + g(P[t]) − C[t]/K), s). The states ln P are them
 here loops over years. A history that could not have yielded its catch has no density.
 """
 
+from itertools import pairwise
+
 import numpy as np
 
 from fishassess.common.arrays import Array, Values
@@ -41,7 +43,8 @@ class StateSpaceDensity:
         self._catch = case.catch[: self.state_count - 1, None]
         names = [*_LEADING, *(f"{kind}_{each.name}" for kind in ("q", "sigma", "power") for each in observations)]
         edges = (len(_LEADING) + len(observations) * np.arange(4)).tolist()
-        self._q, self._sigma, self._power, self._states = map(slice, edges, [*edges[1:], None])
+        self._q, self._sigma, self._power = (slice(*pair) for pair in pairwise(edges))
+        self._states = slice(edges[3], None)
         names += [f"depletion_{first_year + offset}" for offset in range(self.state_count)]
         self._row = {name: row for row, name in enumerate(names)}
         self._template = np.zeros((len(names), 1))

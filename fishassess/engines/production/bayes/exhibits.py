@@ -86,7 +86,7 @@ def sampler_table(posterior: Posterior) -> Table:
 def prior_chart(marginals: list[Marginal], labels: dict[str, Label]) -> Chart:
     panels = [_prior_panel(each, labels[each.parameter.name], number == 0) for number, each in enumerate(marginals)]
     title = Text("Priors and posteriors", "Distribuciones previas y posteriores")
-    return Chart("prior_posterior", title, panels, "diagnostics")
+    return Chart("prior_posterior", title, panels, "diagnostics", columns=2 if len(panels) <= 6 else 3)
 
 
 def _prior_panel(marginal: Marginal, label: Label, has_legend: bool) -> Panel:

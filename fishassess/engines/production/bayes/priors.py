@@ -70,6 +70,7 @@ def priors_of(case: Case, settings: ProductionSettings, observations: list[Obser
     for each in observations:
         defaults += _index_parameters(each, defaults[1], stated, added)
     defaults += [Parameter(name, *_DEPLETION_BOUNDS) for name in years if name not in outside]
+    stated |= {each.name: _keeping_minimum(each, stated[each.name]) for each in defaults if each.name in stated}
     parameters = [_completed(case, each) for each in with_settings(defaults, stated, case)]
     bounded = {
         each.name: BoundedPrior(
@@ -138,6 +139,13 @@ def _index_parameters(
         Parameter(f"sigma_{name}", 0.001, 10.0, prior=DEFAULT_PRIORS["added_sigma" if added else "sigma"]),
         *([power] if power.name in stated else []),
     ]
+
+
+def _keeping_minimum(default: Parameter, setting: ParameterSetting) -> ParameterSetting:
+    """A prior alone would lift the lower bound to a billionth of the upper, and the bounds of q are wider apart."""
+    if default.name.startswith("q_") and setting.prior and setting.prior.min is None and not setting.min:
+        return setting.model_copy(update={"min": default.lower})
+    return setting
 
 
 def _completed(case: Case, parameter: Parameter) -> Parameter:
