@@ -13,7 +13,19 @@ from fishassess.engines.model import Harvest
 from fishassess.stock.case import Case
 from fishassess.stock.risk import Scenario
 from fishassess.stock.run import Run
-from tests.support import STOCKS, codes, fit_document, run_cli, shipped, shipped_fit, simulated_document, value
+from tests.support import (
+    STOCKS,
+    codes,
+    fit_document,
+    noisy,
+    production_document,
+    run_cli,
+    schaefer_truth,
+    shipped,
+    shipped_fit,
+    simulated_document,
+    value,
+)
 
 
 def ling(index=None, **model):
@@ -142,6 +154,13 @@ def test_divergent_paths_feed_the_verdict(monkeypatch):
 def test_a_flat_index_leaves_the_size_to_the_default_prior():
     fit = fit_document(ling({"values": dict.fromkeys(range(1986, 1998), 1.0), "cv": 0.2}))
     assert ("unreliable", True) in [(kind, "limit K" in text) for kind, text in found(fit, "poorly_determined")]
+
+
+def test_an_index_that_only_falls_leaves_r_poorly_determined():
+    biomass, catch = schaefer_truth(rates=np.linspace(0.02, 0.5, 35))
+    fit = fit_document(production_document(catch, noisy(biomass[:-1], 0.15, 0), method="bayes"))
+    assert fit.verdict == "caution"
+    assert any("r is poorly determined" in text for _, text in found(fit, "poorly_determined"))
 
 
 def test_last_catches_that_few_stocks_or_none_could_yield():

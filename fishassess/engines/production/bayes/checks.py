@@ -24,8 +24,8 @@ _PRIOR_OVERLAP = 0.75
 _CONFLICT_TAIL = 0.01
 # The largest stocks fit at least this well, relative to the middle ones, when the data say nothing of size.
 _FLAT_SUPPORT = 0.5
-# A 95% interval wider than this factor says little about a positive parameter.
-_WIDEST_RATIO = 10
+# A 95% interval wider than this factor says little. The default prior on r alone gives a factor of 15.
+_WIDEST_RATIO = 5
 # This share of draws within a tenth of an s.d. of a bound is half the density of a normal's peak.
 _CROWDED_BOUND = 0.02
 # The parameters that set the advice directly.
