@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 KeyPath = tuple[str | int, ...]
 
@@ -16,6 +16,10 @@ class Problem:
     path: KeyPath = ()
     file: str | None = None
     line: int | None = None
+
+    def under(self, path: KeyPath) -> "Problem":
+        """The same problem, seen from the block that holds its value at `path`."""
+        return replace(self, path=(*path, *self.path))
 
     def __str__(self) -> str:
         place = ":".join(str(part) for part in (self.file, self.line) if part is not None)

@@ -115,3 +115,17 @@ def plausible_biomass(
         return 1.0, 1e9
     lower = largest_catch / 2 or min(surveyed) / 100
     return lower, max([2000 * largest_catch, *(100 * biomass for biomass in surveyed)])
+
+
+def typical_sd(stated: Array) -> float:
+    """The root mean square of log-scale standard deviations."""
+    return float(np.sqrt(np.mean(stated**2)))
+
+
+def known_sigmas(observations: list[Observations]) -> dict[str, ParameterSetting]:
+    """A single CV, or CVs by year with `scale_cv: false`, are taken as they stand."""
+    return {
+        f"sigma_{each.name}": ParameterSetting(fixed=typical_sd(each.stated_sd[each.positions]))
+        for each in observations
+        if each.stated_sd is not None and each.index.cv and not (each.index.cv.years and each.index.scale_cv)
+    }

@@ -16,6 +16,10 @@ _PRIOR_WORDS = {
     "uniform": ("uniform, {a} to {b}", "uniforme, {a} a {b}"),
     "log_uniform": ("log-uniform, {a} to {b}", "log-uniforme, {a} a {b}"),
     "beta": ("beta, a {a}, b {b}", "beta, a {a}, b {b}"),
+    "root_inverse_gamma": (
+        "variance: inverse gamma, shape {a}, rate {b}",
+        "varianza: gamma inversa, forma {a}, tasa {b}",
+    ),
     "gamma": ("gamma, shape {a}, rate {b}", "gamma, forma {a}, tasa {b}"),
     "inverse_gamma": ("inverse gamma, shape {a}, rate {b}", "gamma inversa, forma {a}, tasa {b}"),
 }

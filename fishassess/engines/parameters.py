@@ -83,10 +83,14 @@ def _changed(default: Parameter, setting: ParameterSetting) -> Parameter:
             # A uniform prior from zero is common, but a logarithmic search cannot start there.
             lower, upper = (least if least > default.domain[0] else min(lower, most / 1e3)), most
         else:
-            lower, upper = max(lower, least + 1e-9 * abs(upper)), min(upper, most - 1e-9)
+            lower, upper = max(lower, least), min(upper, most - 1e-9)
     lower = lower if setting.min is None or setting.min == default.domain[0] else setting.min
     upper = upper if setting.max is None else setting.max
     prior = stated_prior or default.prior
+    is_sd = default.name == "process_sd" or default.name.startswith("sigma_")
+    if prior is not None and prior.family == "inverse_gamma" and is_sd:
+        # By custom an inverse gamma prior on a standard deviation is for its variance.
+        prior = replace(prior, family="root_inverse_gamma")
     return replace(default, lower=lower, upper=upper, fixed=setting.fixed, start=setting.start, prior=prior)
 
 

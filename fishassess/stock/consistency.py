@@ -1,7 +1,6 @@
 """Checks that span more than one block of a stock file."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from fishassess.common.errors import KeyPath, Problem, spans, suggest
@@ -28,6 +27,16 @@ def inconsistencies(stock: "Stock") -> Iterator[Problem]:
                 yield Problem(f"there is no index '{wanted}'", fix, ("models", name, "indices"))
 
 
+def blank_catch_years(stock: "Stock") -> Iterator[Problem]:
+    """Blank cells before or after the catches are valid, since a table may have longer series in other columns."""
+    if stock.catch is not None and (blank := [key for key, value in stock.catch.cells.items() if value is None]):
+        cause = (
+            f"the catch is blank in {spans(year or 0 for year, _ in blank)}, so it covers only "
+            f"{spans(stock.catch.years)}"
+        )
+        yield stock.catch.problem(blank[0], cause, "If there was no fishing then, write 0.").under(("catch",))
+
+
 def _catch_problems(stock: "Stock") -> Iterator[Problem]:
     catches: dict[KeyPath, YearSeries] = {
         ("fleets", name, "catch"): fleet.catch for name, fleet in stock.fleets.items() if fleet.catch is not None
@@ -40,8 +49,7 @@ def _catch_problems(stock: "Stock") -> Iterator[Problem]:
     for path, catch in catches.items():
         if missing := sorted(set(range(min(years), max(years) + 1)) - set(catch.years)):
             fix = "Give a catch for every year; write 0 where there was no fishing."
-            problem = catch.problem((missing[0], None), f"there is no catch for {spans(missing)}", fix)
-            yield replace(problem, path=(*path, *problem.path))
+            yield catch.problem((missing[0], None), f"there is no catch for {spans(missing)}", fix).under(path)
         unit = unit_named(bracketed_unit(catch.heading) or "")
         if unit in KILOGRAMS and unit != stock.units.catch:
             cause = f"the column is headed '{catch.heading}', but the stock's catch is in {stock.units.catch}"

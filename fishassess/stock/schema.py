@@ -3,7 +3,6 @@
 import hashlib
 import json
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -12,7 +11,7 @@ from pydantic import Field, PrivateAttr, field_validator, model_validator
 from fishassess.common.errors import KeyPath, Problem, bad_input, raise_if_any
 from fishassess.common.version import FORMAT
 from fishassess.stock.biology import Biology, Fleet
-from fishassess.stock.consistency import inconsistencies
+from fishassess.stock.consistency import blank_catch_years, inconsistencies
 from fishassess.stock.indices import Index
 from fishassess.stock.models.registry import AnyModel, with_inheritance
 from fishassess.stock.reading.yaml_document import Origin, read_yaml
@@ -96,11 +95,8 @@ class Stock(Section):
 
     def doubts(self) -> list[Problem]:
         """Readings that are valid, but may not be what was meant."""
-        return [
-            self._origin.placed(replace(doubt, path=(*path, *doubt.path)))
-            for path, table, _ in self.tables()
-            for doubt in table.doubts
-        ]
+        found = [doubt.under(path) for path, table, _ in self.tables() for doubt in table.doubts]
+        return [self._origin.placed(doubt) for doubt in (*found, *blank_catch_years(self))]
 
 
 def _tables_in(

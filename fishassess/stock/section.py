@@ -1,7 +1,6 @@
 """The base of every block in a stock file: unknown keys are refused, and all faults are told at once."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import (
@@ -86,7 +85,7 @@ def problems_in(error: ValidationError) -> list[Problem]:
         path = tuple(part for part in detail["loc"] if part != "[key]")
         cause = detail.get("ctx", {}).get("error")
         if isinstance(cause, InputError):
-            problems += [replace(problem, path=(*path, *problem.path)) for problem in cause.problems]
+            problems += [problem.under(path) for problem in cause.problems]
         else:
             problems.append(Problem(*_explained(detail), path))
     return problems

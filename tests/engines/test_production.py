@@ -174,6 +174,14 @@ def test_a_prior_alone_sets_the_estimate_and_the_spread():
     assert (r.lower, r.value, r.upper) == pytest.approx(0.25 * np.exp([-0.1645, 0, 0.1645]), rel=0.02)
 
 
+def test_a_prior_on_catchability_leaves_it_room_however_small_it_is():
+    prior = {"distribution": "lognormal", "median": 1e-6, "sd": 0.2}
+    document = shipped("ling").document() | {
+        "models": {"model": {"engine": "production", "parameters": {"q": {"prior": prior}}}}
+    }
+    assert value(fit_document(document), "q_cpue") == pytest.approx(1e-6, rel=0.02)
+
+
 def test_a_bound_that_binds_is_reported():
     fit = fit_document(simulated_document(parameters={"r": {"max": 0.3}}))
     assert value(fit, "r") == pytest.approx(0.3)

@@ -52,6 +52,7 @@ def test_a_series_in_many_forms(tmp_path, content):
         ";Edad 1;Edad 2;Edad 3+\n2000;10;20,5;30\n2001;11;21;31\n",
         "Edad,2000,2001\n1,10,11\n2,20.5,21\n3+,30,31\nTotal,60.5,63\n",
         "Año,Edad,N\n2000,1,10\n2000,2,20.5\n2000,3+,30\n2001,3+,31\n2001,2,21\n2001,1,11\n",
+        "year,1e0,2.0E+00,3e0\n2e3,10,20.5,30\n2.001e3,11,21,31\n",
         "age3,age2,age1,year\n30,20.5,10,2000\n31,21,11,2001\n",
     ],
 )
@@ -101,6 +102,18 @@ def test_a_point_that_may_be_a_thousands_mark_must_be_settled(tmp_path):
 def test_faults_are_named(tmp_path, content, message):
     with pytest.raises(fishassess.InputError, match=message):
         read(tmp_path, content)
+
+
+def test_an_age_column_without_a_readable_heading_is_not_passed_over(tmp_path):
+    with pytest.raises(fishassess.InputError, match="cell B1: '' is not an age"):
+        read(tmp_path, "year,,2,3\n2000,10,20,30\n", "catch_at_age")
+
+
+def test_a_blank_catch_at_either_end_is_told():
+    stock = fishassess.stock_from(
+        {"name": "x", "catch": {1980: None, 1981: 5}, "models": {"m": {"engine": "production"}}}
+    )
+    assert "blank in 1980" in stock.doubts()[0].cause
 
 
 def test_a_zero_in_a_log_index_is_named_with_the_fix(tmp_path):

@@ -1,7 +1,6 @@
 """A stock's biology as arrays of shape (years + 1, ages). The extra row is the year after the last catch."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -49,7 +48,7 @@ def table_by_age(
         where = (f" in {spans(set(years[rows]))}" if table.by_year else "") + f" at age {spans(set(ages[columns]))}"
         fix = "Fill these cells, or narrow the model with `years`."
         problem = table.problem(key, f"values are missing{where}", fix)
-        raise InputError(replace(problem, path=(*path, *problem.path)))
+        raise InputError(problem.under(path))
     return values
 
 

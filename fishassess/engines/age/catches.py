@@ -1,7 +1,5 @@
 """Catch at age and biology made ready for a VPA: the plus group formed, and the sum of products checked."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from fishassess.common.arrays import Array
@@ -84,7 +82,7 @@ class Catches:
             assert case.stock.catch_at_age is not None
             table = case.stock.catch_at_age
             problem = table.problem((int(self.years[row]), table.ages[0]), cause, fix)
-            raise InputError(replace(problem, path=("catch_at_age", *problem.path)))
+            raise InputError(problem.under(("catch_at_age",)))
 
     def checks(self) -> list[Check]:
         gap = float(np.nanmax(np.abs(self.factors - 1), initial=0.0, where=np.isfinite(self.factors)))

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from fishassess.common.arrays import Array
-from fishassess.engines.observations import Observations
+from fishassess.engines.observations import Observations, typical_sd
 
 # Keeps the likelihood of a perfect fit finite.
 SMALLEST_SIGMA = 1e-6
@@ -99,7 +99,3 @@ class IndexTerm:
         """The index predicted in every year, shape (sets, years); `values` must hold q."""
         years = len(self.observations.years)
         return values[self.q][:, None] * np.exp(self._log_abundance(biomass[:, :years], values))
-
-
-def typical_sd(stated: Array) -> float:
-    return float(np.sqrt(np.mean(stated**2)))

@@ -9,9 +9,9 @@ import numpy as np
 from fishassess.common.arrays import Array
 from fishassess.common.exhibits import Exhibit
 from fishassess.engines.labels import Label
-from fishassess.engines.likelihood.index_term import SMALLEST_SIGMA, typical_sd
+from fishassess.engines.likelihood.index_term import SMALLEST_SIGMA
 from fishassess.engines.model import Model
-from fishassess.engines.observations import Observations, index_labels, index_settings
+from fishassess.engines.observations import Observations, index_labels, index_settings, known_sigmas
 from fishassess.engines.parameters import Parameter, ParameterSpace, with_settings
 from fishassess.engines.results import Check, Draws, Series, Solution
 from fishassess.stock.parameters import ParameterSetting
@@ -79,7 +79,7 @@ class LikelihoodModel(Model):
     def declare(self, defaults: list[Parameter], stated: Mapping[str, ParameterSetting]) -> None:
         """Set the parameters from the engine's defaults, the indices and the user's `parameters` block."""
         settings = index_settings(self.case, self.observations, stated)
-        settings = self._known_sigmas() | settings
+        settings = known_sigmas(self.observations) | settings
         for observations in self.observations:
             for default in _index_parameters(observations):
                 censored = observations.index.detection_limit is not None and not default.name.startswith("power")
@@ -89,14 +89,6 @@ class LikelihoodModel(Model):
         if self.space.free and not self.observations and any(each.prior is None for each in self.space.free):
             cause = "no index has a value in the model's years, so nothing can be estimated"
             raise self.case.error(cause, "Add an index, or fix every parameter.")
-
-    def _known_sigmas(self) -> dict[str, ParameterSetting]:
-        """A single CV, or CVs by year with `scale_cv: false`, are taken as they stand."""
-        return {
-            f"sigma_{each.name}": ParameterSetting(fixed=typical_sd(each.stated_sd[each.positions]))
-            for each in self.observations
-            if each.stated_sd is not None and each.index.cv and not (each.index.cv.years and each.index.scale_cv)
-        }
 
 
 def _index_parameters(observations: Observations) -> list[Parameter]:

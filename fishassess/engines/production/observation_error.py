@@ -63,7 +63,16 @@ class ProductionModel(LikelihoodModel):
         return quantities.production_draws(self.case, values, biomass, self.catch - shortfall, self.form)
 
     def checks(self, point: Draws) -> list[Check]:
-        return quantities.production_checks(point)
+        partial = [
+            each.name for each in self.observations if each.index.ages or each.index.fleet or each.index.measures
+        ]
+        finding = Text(
+            "This model has one pool of biomass, and takes index {name} to follow it whatever its ages or fleet.",
+            "Este modelo tiene una sola biomasa, y supone que el índice {name} la sigue sin importar sus edades o "
+            "su flota.",
+            name=partial,
+        )
+        return [*quantities.production_checks(point), *([Check("index_scope", "note", finding)] if partial else [])]
 
     def exhibits(self, point: Draws) -> list[Exhibit]:
         return [quantities.production_chart(self.case, point)]

@@ -57,8 +57,13 @@ def is_summary(label: str) -> bool:
     return _SUMMARY.fullmatch(plain(label)) is not None
 
 
+def _without_exponent(text: str) -> str:
+    """A sheet formatted as scientific has its years and ages that way too."""
+    return f"{float(text.replace(',', '.')):.10g}" if re.fullmatch(r"\d([.,]\d*)?[eE]\+?0*\d", text, re.ASCII) else text
+
+
 def as_year(text: str) -> int | None:
-    found = _YEAR.fullmatch(text.strip())
+    found = _YEAR.fullmatch(_without_exponent(text.strip()))
     if found:
         return int(found[1])
     # Spreadsheets give years a thousands mark when a whole sheet is formatted at once.
@@ -66,5 +71,5 @@ def as_year(text: str) -> int | None:
 
 
 def as_age(text: str) -> int | None:
-    found = _AGE.fullmatch(plain(text))
+    found = _AGE.fullmatch(_without_exponent(plain(text)))
     return int(found[1]) if found else None

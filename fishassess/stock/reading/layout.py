@@ -1,5 +1,6 @@
 """Finds the table in a grid, wide or long, and gives each value its year and age."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -46,7 +47,7 @@ def find_table(grid: Grid, wanted: Wanted) -> Found:
     columns: dict[int, int | None]
     title = ""
     if wanted.by_age and age is None:
-        columns = dict(_age_columns(grid, heading))
+        columns = dict(_age_columns(grid, heading, body))
     else:
         labels = {year, age, *(position for name in wanted.where for position in _named(name, heading))}
         position = _value_column(grid, heading, body, wanted, labels)
@@ -160,12 +161,15 @@ def _value_column(grid: Grid, heading: list[Cell], body: Rows, wanted: Wanted, l
     return _one_column(grid, heading, wanted.usual_name)
 
 
-def _age_columns(grid: Grid, heading: list[Cell]) -> dict[int, int]:
+def _age_columns(grid: Grid, heading: list[Cell], body: Rows) -> dict[int, int]:
     columns = {}
     for position, cell in enumerate(heading):
         if (age := as_age(cell.text)) is not None:
             columns[position] = age
-        elif cell.text[:1].isdigit():
+        elif (is_missing(cell.text) or re.search(r"\d", cell.text)) and any(
+            is_number(row[position].text) for row in body
+        ):
+            # Passing over it would lose the first or last age without a word.
             raise grid.error(cell, f"'{cell.text}' is not an age", "Head each column with one age, like 3 or 7+.")
     if not columns:
         fix = "Head the columns with their ages, or add a column 'age' or 'Edad'."

@@ -11,20 +11,12 @@ from fishassess.engines.parameter_listing import prior_words
 from fishassess.engines.production.bayes.checks import Marginal
 from fishassess.engines.production.bayes.posterior import Posterior
 from fishassess.engines.production.bayes.priors import Priors
-from fishassess.numerics.distributions import Distribution
 
 _PRIOR, _POSTERIOR = Text("Prior", "Previa"), Text("Posterior", "Posterior")
 _PARAMETER = Text("Parameter", "Parámetro")
 _BINS = 40
 # A vague prior is drawn only this many widths of the posterior to each side, or the posterior would be a spike.
 _MOST_WIDTHS = 0.5
-
-
-def _prior_words(prior: Distribution) -> Text:
-    if prior.family != "root_inverse_gamma":
-        return prior_words(prior)
-    of_variance = prior_words(Distribution("inverse_gamma", prior.first, prior.second))
-    return Text("variance: {prior}", "varianza: {prior}", prior=of_variance)
 
 
 def _prior_points(marginal: Marginal) -> list[float]:
@@ -37,7 +29,7 @@ def prior_table(priors: Priors, marginals: list[Marginal], labels: dict[str, Lab
     notes: list[Words] = []
     for marginal in marginals:
         parameter, name = marginal.parameter, marginal.parameter.name
-        words = _prior_words(marginal.prior.distribution)
+        words = prior_words(marginal.prior.distribution)
         lower, _, upper = _prior_points(marginal)
         is_default = terms.NO if name in priors.sources else terms.YES
         limits = (float(parameter.lower), float(parameter.upper))
@@ -132,7 +124,7 @@ def details(priors: Priors, marginals: list[Marginal], posterior: Posterior) -> 
         parameters[parameter.name] = {
             "min": parameter.lower,
             "max": parameter.upper,
-            "prior": str(_prior_words(marginal.prior.distribution)),
+            "prior": str(prior_words(marginal.prior.distribution)),
             "default": parameter.name not in priors.sources,
             "source": priors.sources.get(parameter.name),
             "prior_quantiles": dict(zip(("0.025", "0.5", "0.975"), _prior_points(marginal), strict=True)),

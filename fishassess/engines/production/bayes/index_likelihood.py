@@ -10,8 +10,7 @@ from scipy.special import log_ndtr
 from fishassess.common.arrays import Array
 from fishassess.common.errors import Problem
 from fishassess.dynamics.production import biomass_within_year
-from fishassess.engines.likelihood.index_term import typical_sd
-from fishassess.engines.observations import Observations
+from fishassess.engines.observations import Observations, typical_sd
 from fishassess.stock.case import Case
 
 _HALF_LOG_TWO_PI = math.log(2 * math.pi) / 2

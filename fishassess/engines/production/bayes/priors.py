@@ -7,8 +7,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fishassess.engines.likelihood.index_term import typical_sd
-from fishassess.engines.observations import Observations, index_settings, observations_of, plausible_biomass
+from fishassess.engines.observations import (
+    Observations,
+    index_settings,
+    known_sigmas,
+    observations_of,
+    plausible_biomass,
+)
 from fishassess.engines.parameters import Parameter, with_settings
 from fishassess.engines.production.quantities import default_parameters
 from fishassess.numerics.bounded_priors import BoundedPrior
@@ -57,7 +62,7 @@ def depletion_year(name: str) -> int | None:
 
 def priors_of(case: Case, settings: ProductionSettings, observations: list[Observations]) -> Priors:
     added = settings.index_error == "added"
-    stated = ({} if added else _known_sigmas(observations)) | index_settings(case, observations, settings.parameters)
+    stated = ({} if added else known_sigmas(observations)) | index_settings(case, observations, settings.parameters)
     _refuse_misuse(case, stated)
     years = {name: year for name in stated if (year := depletion_year(name)) is not None}
     outside = {name: year for name, year in years.items() if not case.years[0] <= year <= case.years[-1] + 1}
@@ -70,7 +75,6 @@ def priors_of(case: Case, settings: ProductionSettings, observations: list[Obser
     for each in observations:
         defaults += _index_parameters(each, defaults[1], stated, added)
     defaults += [Parameter(name, *_DEPLETION_BOUNDS) for name in years if name not in outside]
-    stated |= {each.name: _keeping_minimum(each, stated[each.name]) for each in defaults if each.name in stated}
     parameters = [_completed(case, each) for each in with_settings(defaults, stated, case)]
     bounded = {
         each.name: BoundedPrior(
@@ -81,15 +85,6 @@ def priors_of(case: Case, settings: ProductionSettings, observations: list[Obser
     }
     sources = {name: setting.prior.source for name, setting in stated.items() if setting.prior is not None}
     return Priors(parameters, bounded, sources, sorted(outside.values()))
-
-
-def _known_sigmas(observations: list[Observations]) -> dict[str, ParameterSetting]:
-    """A single CV, or CVs by year with `scale_cv: false`, are taken as they stand."""
-    return {
-        f"sigma_{each.name}": ParameterSetting(fixed=typical_sd(each.stated_sd[each.positions]))
-        for each in observations
-        if each.stated_sd is not None and each.index.cv and not (each.index.cv.years and each.index.scale_cv)
-    }
 
 
 def _refuse_misuse(case: Case, stated: Mapping[str, ParameterSetting]) -> None:
@@ -141,20 +136,11 @@ def _index_parameters(
     ]
 
 
-def _keeping_minimum(default: Parameter, setting: ParameterSetting) -> ParameterSetting:
-    """A prior alone would lift the lower bound to a billionth of the upper, and the bounds of q are wider apart."""
-    if default.name.startswith("q_") and setting.prior and setting.prior.min is None and not setting.min:
-        return setting.model_copy(update={"min": default.lower})
-    return setting
-
-
 def _completed(case: Case, parameter: Parameter) -> Parameter:
-    """A parameter with only bounds is log-uniform between them; an inverse gamma on an s.d. is for its variance."""
+    """A parameter with only bounds is log-uniform between them."""
     prior = parameter.prior or Distribution("log_uniform", parameter.lower, parameter.upper)
     least, most = prior.support
     if parameter.fixed is None and (parameter.lower < least or parameter.upper > most):
         cause = f"the bounds reach outside the prior, which runs from {least:g} to {most:g}"
         raise case.error(cause, "Narrow `min` and `max`, or widen the prior.", "parameters", parameter.name)
-    if prior.family == "inverse_gamma" and (parameter.name == "process_sd" or parameter.name.startswith("sigma_")):
-        prior = replace(prior, family="root_inverse_gamma")
     return replace(parameter, prior=prior)

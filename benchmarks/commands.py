@@ -1,0 +1,58 @@
+"""Wall time and memory of whole commands, and how they grow: python benchmarks/commands.py"""
+
+from measuring import ROOT, Scorecard, cpu_seconds, whole_process
+
+# isort: split
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+import fishassess
+
+
+def stock_of(years: int) -> fishassess.Stock:
+    """An illustrative Schaefer stock, fished down and eased off every 40 years."""
+    biomass, catch = 1e5, {}
+    for year in range(1600, 1600 + years):
+        catch[year] = biomass * (0.16 - 0.14 * float(np.cos(2 * np.pi * year / 40)))
+        biomass += 0.4 * biomass * (1 - biomass / 1e5) - catch[year]
+    models = {"free": {"engine": "production"}, "truth": {"engine": "production", "parameters": {"r": 0.4, "K": 1e5}}}
+    document = fishassess.simulate(
+        fishassess.stock_from({"name": "Long", "catch": catch, "models": models}), "truth"
+    ).document()
+    document["indices"]["simulated"] = {"values": document["indices"]["simulated"]["values"]}
+    return fishassess.stock_from(document)
+
+
+def main() -> None:
+    card, ling = Scorecard(), ("fit", ROOT / "stocks/ling.yaml", "--model", "schaefer")
+    card.row("fishassess --help", whole_process("--help")[0], "s", 0.3)
+    card.row("Ling schaefer, 1,000 replicates, without plots", whole_process(*ling, "--no-plots")[0], "s", 1.2)
+    card.row("Ling schaefer, 1,000 replicates, with plots", whole_process(*ling)[0], "s", 4)
+    card.row(
+        "fishassess batch configs/ci.yaml", whole_process("batch", ROOT / "configs/ci.yaml", repeats=1)[0], "s", 60
+    )
+
+    stocks = {years: stock_of(years) for years in (40, 400)}
+    with tempfile.TemporaryDirectory() as folder:
+        for years, stock in stocks.items():
+            fishassess.save_stock(stock, Path(folder, f"{years}.yaml"))
+        short, long = (
+            whole_process("fit", Path(folder, f"{years}.yaml"), "--model", "free", "--no-plots", repeats=3)[0]
+            for years in stocks
+        )
+    card.row("400 years of data against 40, whole process", long / short, "times", 12)
+    short, long = (cpu_seconds(lambda stock=stock: fishassess.fit(stock), 3) for stock in stocks.values())
+    card.row("  the fit alone", long / short, "times", 12)
+
+    hake = ("risk", ROOT / "stocks/hake_south.yaml", "--no-plots", "--simulations")
+    (few, _), (many, memory) = (whole_process(*hake, count, repeats=1) for count in (10_000, 100_000))
+    card.row("Hake, 100,000 simulations", many, "s")
+    card.row("  against 10,000", many / few, "times", 12)
+    card.row("  peak memory", memory, "MB", 1000)
+    card.finish()
+
+
+if __name__ == "__main__":
+    main()
