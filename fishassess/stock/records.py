@@ -1,0 +1,231 @@
+"""A file with one row for each trip or fish, as columns of numbers or labels that know their lines."""
+
+import itertools
+import operator
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from fishassess.common.arrays import Array, Flags, Integers
+from fishassess.common.errors import bad_input, spans, suggest
+from fishassess.stock.reading.decoding import file_error
+from fishassess.stock.reading.headers import is_summary, plain
+from fishassess.stock.reading.numbers import (
+    DecimalMark,
+    UnsettledMarkError,
+    is_missing,
+    is_number,
+    parse_number,
+    settle_decimal_mark,
+    stated_mark,
+)
+from fishassess.stock.record_rows import Field, HeadedRows, Row, headed_rows, too_many_rows
+
+_CHUNK_ROWS = 20_000
+_WHOLE = re.compile(r"(\d{1,15})(?:[.,]0{1,2})?", re.ASCII)
+_ONES = str.maketrans("23456789", "11111111")
+_LINES_SHOWN = 8
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read a file. `where` keeps only the rows that have these labels in these columns."""
+
+    decimal: str | None = None
+    thousands: str | None = None
+    sheet: str | None = None
+    where: Mapping[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise bad_input(f"'{self.decimal}' is not a decimal mark", "Use --decimal . or --decimal ,")
+        if self.thousands not in (None, ".", ",", " "):
+            raise bad_input(f"'{self.thousands}' is not a thousands mark", "Use a point, a comma or a space.")
+        if self.decimal is not None and self.decimal == self.thousands:
+            raise bad_input("--decimal and --thousands are the same mark", "Change one.")
+
+
+@dataclass(frozen=True)
+class Column:
+    """Row i holds `values[codes[i]]`, so each distinct text is interpreted only once."""
+
+    heading: str
+    values: list[Field]
+    codes: Integers
+
+    def only(self, kept: Flags) -> "Column":
+        codes = self.codes[kept]
+        present = np.bincount(codes, minlength=len(self.values)) > 0
+        return Column(self.heading, list(itertools.compress(self.values, present)), (present.cumsum() - 1)[codes])
+
+    def labels(self) -> list[str | None]:
+        """Each value as the name of a level, or None where it is missing."""
+        return [label_of(value) for value in self.values]
+
+
+@dataclass(frozen=True)
+class Records:
+    """`skipped` has the lines below the heading that are not data: units, notes, totals and repeated headings."""
+
+    path: Path
+    columns: dict[str, Column]
+    lines: Integers
+    skipped: list[int]
+    mark: DecimalMark | None
+    opening: list[str]
+
+    def only(self, kept: Flags) -> "Records":
+        if kept.all():
+            return self
+        columns = {name: column.only(kept) for name, column in self.columns.items()}
+        return replace(self, columns=columns, lines=self.lines[kept])
+
+    def refuse(self, name: str, faulty: Flags, cause: str, fix: str) -> None:
+        """Raise if any row is faulty, quoting the first such cell before `cause` and listing the other lines."""
+        if not faulty.any():
+            return
+        column, rows = self.columns[name], np.flatnonzero(faulty)
+        text = _text_of(column.values[column.codes[rows[0]]])[:60]
+        others = f" ({len(rows):,} rows: lines {some_lines(self.lines[rows])})" if len(rows) > 1 else ""
+        subject = f"'{text}'" if text else "the value"
+        cause = f"column '{column.heading}': {subject} {cause}{others}"
+        raise file_error(self.path, cause, fix, int(self.lines[rows[0]]))
+
+    def numbers(self, name: str) -> Array:
+        """One for each row, and NaN where it is missing."""
+        column = self.columns[name]
+        mark = self.mark or self._settled_mark(name)
+        parsed = [parse_number(value, mark) if isinstance(value, str) else value for value in column.values]
+        values = np.array(parsed, dtype=float)
+        unread = np.isnan(values)
+        unread[unread] = [not is_missing(str(value)) for value in itertools.compress(column.values, unread)]
+        fix = f"Write a number with '{mark}' as its decimal mark, or leave the cell empty if the value is missing."
+        self.refuse(name, unread[column.codes], "is not a number", fix)
+        return values[column.codes]
+
+    def _settled_mark(self, name: str) -> DecimalMark:
+        column = self.columns[name]
+        others = (text for each in self.columns.values() for text in _one_of_each_shape(each.values))
+        try:
+            return settle_decimal_mark(_one_of_each_shape(column.values), itertools.chain(self.opening, others))
+        except UnsettledMarkError as doubt:
+            line = int(self.lines[np.argmax(column.codes == column.values.index(doubt.text))])
+            fix = "State the mark with --decimal or --thousands, and use it throughout the file."
+            raise file_error(self.path, f"column '{column.heading}': {doubt}", fix, line) from None
+
+
+def some_lines(lines: Sequence[int] | Integers) -> str:
+    return spans(lines[:_LINES_SHOWN]) + (", …" if len(lines) > _LINES_SHOWN else "")
+
+
+def label_of(value: Field) -> str | None:
+    """1, 01 and 1.0 are one level, as a spreadsheet may write any of them."""
+    text = " ".join(_text_of(value).split())
+    if whole := _WHOLE.fullmatch(text):
+        return str(int(whole[1]))
+    return None if is_missing(text) else text
+
+
+def _text_of(value: Field) -> str:
+    return value.strip() if isinstance(value, str) else f"{value:.15g}"
+
+
+def _one_of_each_shape(values: Iterable[Field]) -> list[str]:
+    """Which marks a text can be read with depends only on where its zeros, other digits and marks stand."""
+    texts = [value for value in values if isinstance(value, str)]
+    # The readers refuse control characters, so no text holds the separator.
+    shapes = "\0".join(texts).translate(_ONES).split("\0")
+    return list(dict(zip(shapes, texts, strict=False)).values())
+
+
+def read_records(
+    path: Path, required: Sequence[str], optional: Sequence[str], reading: Reading, most_rows: int
+) -> Records:
+    """The named columns of a CSV, TSV or .xlsx file. Names match headings in either language."""
+    table = headed_rows(path, list(dict.fromkeys([*required, *reading.where])), optional, reading.sheet, most_rows)
+    sieve = _Sieve(table)
+    lines, columns = _coded(table, sieve.data_rows())
+    if len(lines) > most_rows:
+        raise too_many_rows(path, most_rows)
+    totals = sieve.totals()
+    mark = stated_mark(reading.decimal, reading.thousands)
+    records = Records(path, columns, lines, sorted(sieve.notes + totals), mark, table.opening)
+    records = records.only(~np.isin(lines, totals))
+    if not len(records.lines):
+        raise file_error(path, "the table has headings but no data", "Export it again.")
+    for name, wanted in reading.where.items():
+        column = records.columns[name]
+        labels = [label or "" for label in column.labels()]
+        matches = np.array([plain(label) == plain(label_of(wanted) or "") for label in labels])
+        if not matches.any():
+            raise file_error(path, f"no row has '{wanted}' in column '{column.heading}'", suggest(wanted, labels[:30]))
+        records = records.only(matches[column.codes])
+    return records
+
+
+def _coded(table: HeadedRows, rows: Iterator[Row]) -> tuple[Integers, dict[str, Column]]:
+    codes: dict[str, defaultdict[Field, int]] = {
+        name: defaultdict(itertools.count().__next__) for name in table.positions
+    }
+    pieces: dict[str, list[Integers]] = {name: [np.empty(0, np.int64)] for name in table.positions}
+    lines: list[int] = []
+    while chunk := list(itertools.islice(rows, _CHUNK_ROWS)):
+        chunk_lines, fields = zip(*chunk, strict=True)
+        lines += chunk_lines
+        for name, position in table.positions.items():
+            values = map(operator.itemgetter(position), fields)
+            pieces[name].append(np.fromiter(map(codes[name].__getitem__, values), np.int64, len(chunk)))
+    columns = {
+        name: Column(table.heading[position], list(codes[name]), np.concatenate(pieces[name]))
+        for name, position in table.positions.items()
+    }
+    return np.array(lines, dtype=np.int64), columns
+
+
+@lru_cache(maxsize=10_000)
+def _marks_total(value: Field) -> bool:
+    # The cheap tests come first because most values are numbers or numbered names.
+    return isinstance(value, str) and value[:1].isalpha() and not value[-1].isdigit() and is_summary(value)
+
+
+class _Sieve:
+    """Tells rows of data from the units, notes, repeated headings and totals among them."""
+
+    def __init__(self, table: HeadedRows) -> None:
+        self._table = table
+        self.notes: list[int] = []
+        self._labelled: list[tuple[int, str, bool]] = []
+
+    def data_rows(self) -> Iterator[Row]:
+        heading = self._table.heading
+        first_headed = next(position for position, text in enumerate(heading) if text)
+        used = operator.itemgetter(first_headed, *self._table.positions.values())
+        headings = used(heading)
+        for number, (line, fields) in enumerate(self._table.rows):
+            values = used(fields)
+            if "" in values or number == 0 or values == headings:
+                filled = [text for text in map(_text_of, fields) if text]
+                if not filled:
+                    continue
+                is_apart = number == 0 or values == headings or len(filled) == 1
+                if is_apart and not any(map(is_number, filled)):
+                    self.notes.append(line)
+                    continue
+                self._watch(line, (*values, filled[0]), "" not in values[1:])
+            elif any(map(_marks_total, values)):
+                self._watch(line, values, True)
+            yield line, fields
+
+    def _watch(self, line: int, values: Sequence[Field], complete: bool) -> None:
+        if label := next(filter(_marks_total, values), None):
+            self._labelled.append((line, plain(str(label)), complete))
+
+    def totals(self) -> list[int]:
+        """A word like 'media' on several complete rows is a level, such as the mid-size fleet, and not a mean."""
+        counts = Counter(label for _, label, complete in self._labelled if complete)
+        return [line for line, label, _ in self._labelled if counts[label] < 3 or "total" in label]
