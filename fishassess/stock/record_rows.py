@@ -115,8 +115,13 @@ def _even_rows(path: Path, heading: list[str], rows: Iterator[Row], delimiter: s
     width = len(heading)
     headed = max(position for position, text in enumerate(heading) if text) + 1
     first_longer, some_even = None, False
-    for line, fields in rows:
+    for row in rows:
+        line, fields = row
         if not any(fields):
+            continue
+        if len(fields) == headed == width and not first_longer:
+            some_even = True
+            yield row
             continue
         if len(fields) == width:
             some_even = True

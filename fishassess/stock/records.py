@@ -26,7 +26,8 @@ from fishassess.stock.reading.numbers import (
 )
 from fishassess.stock.record_rows import Field, HeadedRows, Row, headed_rows, too_many_rows
 
-_CHUNK_ROWS = 20_000
+_CHUNK_ROWS = 250
+_MOST_CODES = 20_000
 _WHOLE = re.compile(r"(\d{1,15})(?:[.,]0{1,2})?", re.ASCII)
 _ONES = str.maketrans("23456789", "11111111")
 _LINES_SHOWN = 8
@@ -52,7 +53,7 @@ class Reading:
 
 @dataclass(frozen=True)
 class Column:
-    """Row i holds `values[codes[i]]`, so each distinct text is interpreted only once."""
+    """Row i holds `values[codes[i]]`, so a text that repeats need not be interpreted each time."""
 
     heading: str
     values: list[Field]
@@ -100,8 +101,7 @@ class Records:
         """One for each row, and NaN where it is missing."""
         column = self.columns[name]
         mark = self.mark or self._settled_mark(name)
-        parsed = [parse_number(value, mark) if isinstance(value, str) else value for value in column.values]
-        values = np.array(parsed, dtype=float)
+        values = np.array([_number(value, mark) for value in column.values], dtype=float)
         unread = np.isnan(values)
         unread[unread] = [not is_missing(str(value)) for value in itertools.compress(column.values, unread)]
         fix = f"Write a number with '{mark}' as its decimal mark, or leave the cell empty if the value is missing."
@@ -131,6 +131,15 @@ def label_of(value: Field) -> str | None:
     return None if is_missing(text) else text
 
 
+def _number(value: Field, mark: DecimalMark) -> float | None:
+    if not isinstance(value, str):
+        return value
+    # Bare digits with one decimal mark are nearly all values, and need none of parse_number's patterns.
+    if len(value) < 30 and value.isascii() and value.replace(mark, "", 1).isdigit():
+        return float(value.replace(",", "."))
+    return parse_number(value, mark)
+
+
 def _text_of(value: Field) -> str:
     return value.strip() if isinstance(value, str) else f"{value:.15g}"
 
@@ -152,7 +161,7 @@ def read_records(
     lines, columns = _coded(table, sieve.data_rows())
     if len(lines) > most_rows:
         raise too_many_rows(path, most_rows)
-    totals = sieve.totals()
+    totals = sieve.totals(lines, columns.values())
     mark = stated_mark(reading.decimal, reading.thousands)
     records = Records(path, columns, lines, sorted(sieve.notes + totals), mark, table.opening)
     records = records.only(~np.isin(lines, totals))
@@ -169,28 +178,43 @@ def read_records(
 
 
 def _coded(table: HeadedRows, rows: Iterator[Row]) -> tuple[Integers, dict[str, Column]]:
-    codes: dict[str, defaultdict[Field, int]] = {
-        name: defaultdict(itertools.count().__next__) for name in table.positions
-    }
-    pieces: dict[str, list[Integers]] = {name: [np.empty(0, np.int64)] for name in table.positions}
     lines: list[int] = []
+    coders = {name: _Coder() for name in table.positions}
     while chunk := list(itertools.islice(rows, _CHUNK_ROWS)):
         chunk_lines, fields = zip(*chunk, strict=True)
         lines += chunk_lines
         for name, position in table.positions.items():
-            values = map(operator.itemgetter(position), fields)
-            pieces[name].append(np.fromiter(map(codes[name].__getitem__, values), np.int64, len(chunk)))
-    columns = {
-        name: Column(table.heading[position], list(codes[name]), np.concatenate(pieces[name]))
-        for name, position in table.positions.items()
-    }
+            coders[name].add(map(operator.itemgetter(position), fields))
+    columns = {name: coders[name].column(table.heading[position]) for name, position in table.positions.items()}
     return np.array(lines, dtype=np.int64), columns
 
 
-@lru_cache(maxsize=10_000)
+class _Coder:
+    """Gives equal values one code, until a column shows so many that looking them up costs more than it saves."""
+
+    def __init__(self) -> None:
+        self._code_of: defaultdict[Field, int] = defaultdict(itertools.count().__next__)
+        self._codes: list[int] = []
+        self._rest: list[Field] = []
+
+    def add(self, values: Iterable[Field]) -> None:
+        if len(self._code_of) < _MOST_CODES:
+            self._codes += map(self._code_of.__getitem__, values)
+        else:
+            self._rest += values
+
+    def column(self, heading: str) -> Column:
+        values = [*self._code_of, *self._rest]
+        codes = np.concatenate([np.array(self._codes, dtype=np.int64), np.arange(len(self._code_of), len(values))])
+        return Column(heading, values, codes)
+
+
+_is_summary = lru_cache(maxsize=10_000)(is_summary)
+
+
 def _marks_total(value: Field) -> bool:
     # The cheap tests come first because most values are numbers or numbered names.
-    return isinstance(value, str) and value[:1].isalpha() and not value[-1].isdigit() and is_summary(value)
+    return isinstance(value, str) and not value[-1:].isdigit() and _is_summary(value)
 
 
 class _Sieve:
@@ -199,33 +223,36 @@ class _Sieve:
     def __init__(self, table: HeadedRows) -> None:
         self._table = table
         self.notes: list[int] = []
-        self._labelled: list[tuple[int, str, bool]] = []
+        # The lines that may be totals, with their label and whether they have every value in use.
+        self._labelled: dict[int, tuple[Field, bool]] = {}
 
     def data_rows(self) -> Iterator[Row]:
-        heading = self._table.heading
-        first_headed = next(position for position, text in enumerate(heading) if text)
-        used = operator.itemgetter(first_headed, *self._table.positions.values())
-        headings = used(heading)
-        for number, (line, fields) in enumerate(self._table.rows):
-            values = used(fields)
-            if "" in values or number == 0 or values == headings:
-                filled = [text for text in map(_text_of, fields) if text]
+        heading, positions = self._table.heading, self._table.positions.values()
+        first = next(position for position, text in enumerate(heading) if text)
+        used = operator.itemgetter(first, *positions)
+        headings, first_is_unused, is_top = used(heading), first not in positions, True
+        for row in self._table.rows:
+            values = used(row[1])
+            if is_top or "" in values or values == headings:
+                filled = [text for text in map(_text_of, row[1]) if text]
                 if not filled:
                     continue
-                is_apart = number == 0 or values == headings or len(filled) == 1
-                if is_apart and not any(map(is_number, filled)):
-                    self.notes.append(line)
+                if (is_top or values == headings or len(filled) == 1) and not any(map(is_number, filled)):
+                    self.notes.append(row[0])
                     continue
-                self._watch(line, (*values, filled[0]), "" not in values[1:])
-            elif any(map(_marks_total, values)):
-                self._watch(line, values, True)
-            yield line, fields
+                is_top = False
+                if label := next(filter(_marks_total, (filled[0], *values)), None):
+                    self._labelled[row[0]] = label, "" not in values[1:]
+            elif first_is_unused and _marks_total(values[0]):
+                self._labelled[row[0]] = values[0], True
+            yield row
 
-    def _watch(self, line: int, values: Sequence[Field], complete: bool) -> None:
-        if label := next(filter(_marks_total, values), None):
-            self._labelled.append((line, plain(str(label)), complete))
-
-    def totals(self) -> list[int]:
+    def totals(self, lines: Integers, columns: Iterable[Column]) -> list[int]:
         """A word like 'media' on several complete rows is a level, such as the mid-size fleet, and not a mean."""
-        counts = Counter(label for _, label, complete in self._labelled if complete)
-        return [line for line, label, _ in self._labelled if counts[label] < 3 or "total" in label]
+        for column in columns:
+            marked = np.fromiter(map(_marks_total, column.values), bool)[column.codes]
+            for line, code in zip(lines[marked].tolist(), column.codes[marked].tolist(), strict=True):
+                self._labelled.setdefault(line, (column.values[code], True))
+        counts = Counter(label for label, complete in self._labelled.values() if complete)
+        levels = {label for label, count in counts.items() if count >= 3 and "total" not in str(label).lower()}
+        return [line for line, (label, _) in self._labelled.items() if label not in levels]

@@ -103,8 +103,8 @@ def read_trips(path: Path, formula: Formula, reading: Reading, drop_missing: boo
 
 def _refuse_many_levels(records: Records, factors: list[Variable]) -> None:
     for variable in factors:
-        if (count := len(records.columns[variable.column].values)) > MOST_LEVELS:
-            cause = f"the factor '{variable}' has {count:,} levels, past the limit of {MOST_LEVELS:,}"
+        if len(records.columns[variable.column].values) > MOST_LEVELS:
+            cause = f"the factor '{variable}' has more than the limit of {MOST_LEVELS:,} levels"
             raise file_error(
                 records.path, cause, f"If it is continuous, write number({variable}); or group its levels."
             )
