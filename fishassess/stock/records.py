@@ -20,13 +20,15 @@ from fishassess.stock.reading.numbers import (
     UnsettledMarkError,
     is_missing,
     is_number,
+    marks_shown,
     parse_number,
     settle_decimal_mark,
     stated_mark,
 )
 from fishassess.stock.record_rows import Field, HeadedRows, Row, headed_rows, too_many_rows
 
-_CHUNK_ROWS = 250
+# Rows held in small chunks are freed before the garbage collector looks at them.
+_CHUNK_ROWS = 100
 _MOST_CODES = 20_000
 _WHOLE = re.compile(r"(\d{1,15})(?:[.,]0{1,2})?", re.ASCII)
 _ONES = str.maketrans("23456789", "11111111")
@@ -110,6 +112,9 @@ class Records:
 
     def _settled_mark(self, name: str) -> DecimalMark:
         column = self.columns[name]
+        # Once the first values show a mark, any later one that needs the other is refused as not a number.
+        if len(shown := marks_shown(_one_of_each_shape(column.values[:_MOST_CODES]))) == 1:
+            return next(iter(shown))
         others = (text for each in self.columns.values() for text in _one_of_each_shape(each.values))
         try:
             return settle_decimal_mark(_one_of_each_shape(column.values), itertools.chain(self.opening, others))

@@ -64,7 +64,9 @@ ALL_CELLS = list(itertools.product("ABC", range(1, 5)))
 def test_agrees_with_r_and_emmeans():
     folder, case = peer_case("cpue_glm")
     values, expected = standardise_cpue(folder / "trips.csv", case["model"]["formula"]).values, case["expected"]
-    assert values["anova"] == [approx(row, rel=1e-6, abs=0) for row in expected["type3"]]
+    for ours, row in zip(values["anova"], expected["type3"], strict=True):
+        assert ours.pop("term") == row.pop("term")
+        assert ours == approx(row, rel=1e-6, abs=0)
     for row in expected["ls_means"]:
         ours = [values["index"][row["year"]][name] for name in ("value", "log_se", "lower", "upper", "trips")]
         assert ours == approx(
@@ -107,6 +109,13 @@ def test_recovers_a_decline_that_the_nominal_mean_hides(run):
     assert np.log(by_year(results) / by_year(results)[0]) == approx(list(YEAR_EFFECTS.values()), abs=0.02)
     assert by_year(results, "nominal")[-1] > 0.9 * by_year(results, "nominal")[0]
     assert results.verdict == "ok"
+
+
+def test_the_slope_of_a_covariate_is_in_its_own_units(run):
+    results = run(trips(2000), FORMULA + " + number(depth)")
+    slope = results.values["slopes"]["number(depth)"]
+    assert slope["value"] == approx(0.002, rel=0.2)
+    assert (slope["value"] / slope["se"]) ** 2 == approx(results.values["anova"][3]["F"])
 
 
 def test_catch_over_effort_and_a_logged_covariate(run):

@@ -60,6 +60,17 @@ class Standardisation:
     reach: float
 
     @property
+    def slopes(self) -> dict[str, dict[str, float]]:
+        """The change in the response for one unit of each covariate, averaged over the levels it interacts with."""
+        found = {}
+        for number, (variable, *others) in enumerate(self.trips.formula.terms, 1):
+            if not others and variable in self.trips.covariates and not self.fit.is_aliased(number):
+                at, scale = self.fit.spans[number].start, float(self.trips.covariates[variable].std())
+                error = math.sqrt(self.fit.variance * self.fit.inverse[at, at])
+                found[str(variable)] = {"value": float(self.fit.coefficients[at]) / scale, "se": error / scale}
+        return found
+
+    @property
     def summary(self) -> dict[str, float]:
         """The likelihood is the normal density of the response, with all constants."""
         fit, count = self.fit, len(self.fit.residuals)

@@ -22,7 +22,8 @@ _LOG_CPUE = Text("Mean log CPUE", "Media del log de la CPUE")
 _TITLE = Text("Standardised CPUE", "CPUE estandarizada")
 _MEANS = Text("Least-squares means", "Medias mínimo-cuadráticas")
 _NOT_ESTIMABLE = Text("Means that cannot be estimated are not drawn", "Se omiten las medias que no se pueden estimar")
-_AXIS_CHARACTERS = 60
+_AXIS_CHARACTERS = 64
+_LONGEST_NAME = 14
 _MOST_LINES = 8
 
 # The means and their standard errors, for one factor or a pair.
@@ -38,6 +39,7 @@ def cpue_findings(result: Standardisation) -> Findings:
             for at, year in enumerate(trips.years.tolist())
         },
         "anova": [vars(row) for row in result.anova],
+        "slopes": result.slopes,
         "fit": result.summary,
         "empty_cells": result.empty_cells,
         "left_out": {
@@ -61,8 +63,12 @@ def _anova_table(result: Standardisation) -> Table:
         "{trips} viajes, {coefficients} coeficientes; desvío residual {residual_sd}; R² {r_squared}; AIC {aic}.",
         **summary,
     )
+    slopes = [
+        Text("Slope of {name}: {value} (SE {se}).", "Pendiente de {name}: {value} (EE {se}).", name=name, **slope)
+        for name, slope in result.slopes.items()
+    ]
     headers: list[Words] = [_TERM, Text("df", "gl"), Text("Sum of squares", "Suma de cuadrados"), "F", "p"]
-    return Table("cpue_anova", Text("Type III ANOVA", "ANOVA de tipo III"), headers, rows, [note])
+    return Table("cpue_anova", Text("Type III ANOVA", "ANOVA de tipo III"), headers, rows, [note, *slopes])
 
 
 def _index_table(result: Standardisation) -> Table:
@@ -161,27 +167,33 @@ def _effects_table(result: Standardisation, effects: Effects) -> Table:
 
 
 def _effects_chart(result: Standardisation, effects: Effects) -> Chart:
-    panels = []
-    for variables, (means, errors) in effects.items():
-        levels = [result.trips.factors[variable].levels for variable in variables]
-        positions = np.arange(len(levels[0]))
-        layers: list[Layer] = []
-        if len(variables) == 1:
-            ends = means[:, None] + result.reach * errors[:, None] * np.array([-1, 1, np.nan])
-            layers += [Line(np.repeat(positions, 3), ends.ravel()), Points(positions, means, colour=0)]
-        else:
-            for at, level in enumerate(levels[1]):
-                label = f"{variables[1]} {level}" if len(levels[1]) <= _MOST_LINES else ""
-                layers += [Line(positions, means[:, at], label, at), Points(positions, means[:, at], colour=at)]
-        step = -(-len(positions) * (max(map(len, levels[0])) + 2) // _AXIS_CHARACTERS)
-        names = [name if at % step == 0 else "" for at, name in enumerate(levels[0])]
-        title = _NOT_ESTIMABLE if np.isnan(means).any() else ""
-        limits = (-0.5, len(positions) - 0.5)
-        panels.append(Panel(str(variables[0]), _LOG_CPUE, layers, title, False, x_limits=limits, x_names=names))
+    panels = [_effect_panel(result, variables, *effect) for variables, effect in effects.items()]
     title = Text(
-        "{means}, with {share} intervals",
-        "{means}, con intervalos del {share}",
+        "{means}, with {share} intervals for single factors",
+        "{means}, con intervalos del {share} para cada factor",
         means=_MEANS,
         share=Share(result.interval),
     )
     return Chart("cpue_effects", title, panels)
+
+
+def _effect_panel(result: Standardisation, variables: tuple[Variable, ...], means: Array, errors: Array) -> Panel:
+    levels = [result.trips.factors[variable].levels for variable in variables]
+    label: Words = str(variables[0])
+    positions, names = np.arange(len(levels[0])), levels[0]
+    if variables[0] == result.trips.formula.year:
+        positions, names = result.trips.years, []
+    elif len(names) * (min(max(map(len, names)), _LONGEST_NAME) + 1) > _AXIS_CHARACTERS:
+        label = Text("{name}, numbered in table order", "{name}, numerado en el orden de la tabla", name=label)
+        positions, names = positions + 1, []
+    layers: list[Layer] = []
+    if len(variables) == 1:
+        ends = means[:, None] + result.reach * errors[:, None] * np.array([-1, 1, np.nan])
+        layers += [Line(np.repeat(positions, 3), ends.ravel()), Points(positions, means, colour=0, faint=not names)]
+    else:
+        for at, level in enumerate(levels[1]):
+            key = f"{variables[1]} {level}" if len(levels[1]) <= _MOST_LINES else ""
+            layers += [Line(positions, means[:, at], key, at), Points(positions, means[:, at], colour=at)]
+    title = _NOT_ESTIMABLE if np.isnan(means).any() else ""
+    limits = (positions[0] - 0.5, positions[-1] + 0.5)
+    return Panel(label, _LOG_CPUE, layers, title, from_zero=False, x_limits=limits, x_names=names)

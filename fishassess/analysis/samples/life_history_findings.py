@@ -26,6 +26,12 @@ _ORIGINS = {
     "fitted": Text("fitted", "ajustado"),
     "derived": Text("from length at maturity and growth", "de la talla de madurez y el crecimiento"),
 }
+_BASES = {
+    "max_age": Text("From longevity", "Por longevidad"),
+    "k": Text("From growth", "Por crecimiento"),
+    "age_at_maturity": Text("From maturity", "Por madurez"),
+}
+_RATE = with_unit("M", terms.PER_YEAR)
 _YEARS = Text("years", "años")
 _MOST_CLASSES = 25
 
@@ -123,27 +129,30 @@ def _mortality_table(result: LifeHistory) -> Table:
     spread = [
         with_unit(each, Text("inputs only", "solo entradas")) for each in (*limit_headings(result.interval), "CV")
     ]
-    headers = [Text("Method", "Método"), with_unit("M", terms.PER_YEAR), *spread, Text("From", "A partir de")]
+    headers = [Text("Method", "Método"), _RATE, *spread, Text("From", "A partir de")]
     return Table("natural_mortality", _MORTALITY, headers, rows, [PREDICTION_ERROR])
 
 
 def _mortality_chart(result: LifeHistory) -> Chart:
-    estimates = list(result.mortality.estimates.values())
-    positions = np.arange(len(estimates))
-    ends = np.array([[each.lower, each.upper, None] for each in estimates], dtype=float)
-    layers: list[Layer] = [
-        Line(np.repeat(positions, 3), ends.ravel()),
-        Points(positions, [each.value for each in estimates], colour=0),
-    ]
+    estimates = result.mortality.estimates
+    top = 1.08 * max(max(each.value, each.upper or 0) for each in estimates.values())
+    panels = []
+    for needed, basis in _BASES.items():
+        if keys := [key for key in estimates if needed in METHODS[key].inputs]:
+            positions = np.arange(len(keys))
+            ends = np.array([[estimates[key].lower, estimates[key].upper, None] for key in keys], dtype=float)
+            layers: list[Layer] = [
+                Line(np.repeat(positions, 3), ends.ravel()),
+                Points(positions, [estimates[key].value for key in keys], colour=0),
+            ]
+            names, sides = [METHODS[key].label for key in keys], (-0.5, len(keys) - 0.5)
+            panels.append(Panel("", _RATE, layers, basis, x_limits=sides, y_limits=(0, top), x_names=names))
     title = Text(
-        "{share} intervals from the inputs alone, without each formula's own prediction error",
-        "Intervalos del {share} solo por los datos de entrada, sin el error de predicción de cada fórmula",
+        "Natural mortality. The {share} intervals are from the inputs alone, without each formula's prediction error",
+        "Mortalidad natural. Los intervalos del {share} omiten el error de predicción de cada fórmula",
         share=Share(result.interval),
     )
-    names = [METHODS[key].label for key in result.mortality.estimates]
-    limits = (-0.5, len(estimates) - 0.5)
-    panel = Panel("", with_unit("M", terms.PER_YEAR), layers, title, x_limits=limits, x_names=names)
-    return Chart("natural_mortality", _MORTALITY, [panel])
+    return Chart("natural_mortality", title, panels)
 
 
 def _curve_chart(result: LifeHistory, key: str) -> Chart:
@@ -168,7 +177,8 @@ def _curve_chart(result: LifeHistory, key: str) -> Chart:
     else:
         grid = np.linspace(x.min(), x.max(), 200)
         layers.append(Line(grid, curve.predict(grid), terms.PREDICTED))
-    panels = [Panel(labels[relation.x], labels[relation.y], layers, title)]
+    limits = (-0.04, 1.04) if relation.y == "maturity" else None
+    panels = [Panel(labels[relation.x], labels[relation.y], layers, title, y_limits=limits)]
     if curve.predict is not None and relation.y != "maturity":
         predicted = curve.predict(x[shown])
         if key == "growth" and not result.lognormal_growth:
