@@ -1,26 +1,37 @@
-"""Finds the heading of a file with one row for each trip or fish, and streams the rows below it.
+"""Finds the heading of a file with one row for each trip or fish, and streams the rows below it in blocks.
 
 Text files do not pass through a `Grid`, whose object for each cell is too costly at a million rows.
+For the same reason each check looks at a whole block first, and at its rows only if one is irregular.
 """
 
 import csv
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from fishassess.common.errors import InputError, Problem, raise_if_any, suggest
 from fishassess.stock.reading.decoding import file_error, read_text
-from fishassess.stock.reading.grid import WORKBOOK_SUFFIXES, find_delimiter, read_grids
+from fishassess.stock.reading.grid import WORKBOOK_SUFFIXES, Grid, find_delimiter, read_grids
 from fishassess.stock.reading.headers import matching
 from fishassess.stock.reading.numbers import is_number
 
 MOST_BYTES = 200_000_000
-_OPENING_ROWS = 200
+# The heading must be in the first block. Larger blocks live long enough to wake the garbage collector.
+_BLOCK_ROWS = 200
 
 # A float is a number stored by a workbook, whose decimal mark is not in doubt.
 Field = str | float
-Row = tuple[int, Sequence[Field]]
+Row = Sequence[Field]
+
+
+class Block(NamedTuple):
+    """Some rows, and the line on which each starts."""
+
+    lines: Sequence[int]
+    rows: Sequence[Row]
 
 
 @dataclass(frozen=True)
@@ -29,7 +40,7 @@ class HeadedRows:
 
     heading: list[str]
     positions: dict[str, int]
-    rows: Iterator[Row]
+    blocks: Iterator[Block]
     opening: list[str]
 
 
@@ -38,52 +49,65 @@ def headed_rows(
 ) -> HeadedRows:
     """The table under the row that has the most of the names, which must have every required one."""
     delimiter = None
-    sheets: dict[str | None, Iterator[Row]] = {}
+    sheets: dict[str | None, Iterator[Block]] = {}
     if path.suffix.lower() in (*WORKBOOK_SUFFIXES, ".xls", ".ods"):
-        for grid in read_grids(path, sheet):
-            sheets[grid.sheet] = (
-                (row[0].row, [cell.text if cell.number is None else cell.number for cell in row]) for row in grid.rows
-            )
+        sheets = {grid.sheet: _sheet_blocks(grid) for grid in read_grids(path, sheet)}
     elif sheet is not None:
         raise file_error(path, "only a workbook has sheets", "Remove --sheet.")
     else:
         text = read_text(path, MOST_BYTES)
-        if text.count("\n") > most_rows + _OPENING_ROWS:
+        if text.count("\n") > most_rows + _BLOCK_ROWS:
             raise too_many_rows(path, most_rows)
         delimiter = find_delimiter(text) or " "
-        sheets[None] = _text_rows(path, text, delimiter)
-    openings = {name: list(itertools.islice(rows, _OPENING_ROWS)) for name, rows in sheets.items()}
+        sheets[None] = _text_blocks(path, text.split("\n"), delimiter)
+    openings = {name: next(blocks, Block((), ())) for name, blocks in sheets.items()}
     name, at = _best_heading(path, openings, [*required, *optional])
-    line, fields = openings[name][at]
-    heading = [str(field).strip() for field in fields]
-    below = openings[name][at + 1 :]
-    rows = _even_rows(path, heading, itertools.chain(below, sheets[name]), delimiter)
-    opening = [field for _, row in below for field in row if isinstance(field, str)]
-    return HeadedRows(heading, _positions(path, line, heading, required, optional), rows, opening)
+    lines, rows = openings[name]
+    heading = [str(field).strip() for field in rows[at]]
+    below = Block(lines[at + 1 :], rows[at + 1 :])
+    blocks = map(_Evener(path, heading, delimiter).block, itertools.chain([below], sheets[name]))
+    opening = [field for row in below.rows for field in row if isinstance(field, str)]
+    return HeadedRows(heading, _positions(path, lines[at], heading, required, optional), blocks, opening)
 
 
 def too_many_rows(path: Path, most_rows: int) -> InputError:
     return file_error(path, f"the file has more than the limit of {most_rows:,} rows", "Keep only the rows in use.")
 
 
-def _text_rows(path: Path, text: str, delimiter: str) -> Iterator[Row]:
-    reader = csv.reader(text.split("\n"), delimiter=delimiter, skipinitialspace=True)
-    line = 1
+def _sheet_blocks(grid: Grid) -> Iterator[Block]:
+    for start in range(0, len(grid.rows), _BLOCK_ROWS):
+        cells = grid.rows[start : start + _BLOCK_ROWS]
+        rows: list[Row] = [[cell.text if cell.number is None else cell.number for cell in row] for row in cells]
+        yield Block([row[0].row for row in cells], rows)
+
+
+def _text_blocks(path: Path, texts: list[str], delimiter: str) -> Iterator[Block]:
+    split = partial(csv.reader, delimiter=delimiter, skipinitialspace=True)
+    reader, done = split(texts), 0
     try:
-        for fields in reader:
-            # A note may run over several lines, but one that holds a whole row has swallowed it.
-            if reader.line_num > line and any(field.count(delimiter) >= max(len(fields) - 1, 2) for field in fields):
-                raise file_error(path, "a quote opened here runs on into the next rows", "Close or remove it.", line)
-            yield line, fields
-            line = reader.line_num + 1
+        while rows := list(itertools.islice(reader, _BLOCK_ROWS)):
+            lines: Sequence[int] = range(done + 1, reader.line_num + 1)
+            if len(lines) > len(rows):
+                again = split(texts[done : reader.line_num])
+                starts = [done + 1, *(done + again.line_num + 1 for _ in again)]
+                for fields, (line, following) in zip(rows, itertools.pairwise(starts), strict=True):
+                    # A note may run over several lines, but one that holds a whole row has swallowed it.
+                    if following > line + 1 and max(each.count(delimiter) for each in fields) >= max(
+                        len(fields) - 1, 2
+                    ):
+                        raise file_error(path, "a quote opened here runs on into the next rows", "Close it.", line)
+                lines = starts[:-1]
+            yield Block(lines, rows)
+            done = reader.line_num
     except csv.Error as error:
-        raise file_error(path, f"this is not a table ({error})", "Check the quotes.", line) from None
+        fix = "Look for a quote that is not closed, on this line or above."
+        raise file_error(path, f"this is not a table ({error})", fix, reader.line_num) from None
 
 
-def _best_heading(path: Path, openings: dict[str | None, list[Row]], names: list[str]) -> tuple[str | None, int]:
+def _best_heading(path: Path, openings: dict[str | None, Block], names: list[str]) -> tuple[str | None, int]:
     scores = {}
-    for sheet, rows in openings.items():
-        for at, (_, fields) in enumerate(rows):
+    for sheet, block in openings.items():
+        for at, fields in enumerate(block.rows):
             words = [field for field in fields if isinstance(field, str) and field and not is_number(field)]
             scores[sheet, at] = sum(bool(matching(name, words)) for name in names)
     best = max(scores.values(), default=0)
@@ -110,31 +134,34 @@ def _positions(
     return {name: positions[0] for name, positions in found.items() if positions}
 
 
-def _even_rows(path: Path, heading: list[str], rows: Iterator[Row], delimiter: str | None) -> Iterator[Row]:
-    """Rows as long as the heading, refusing those whose values may have slipped into another column."""
-    width = len(heading)
-    headed = max(position for position, text in enumerate(heading) if text) + 1
-    first_longer, some_even = None, False
-    for row in rows:
-        line, fields = row
+class _Evener:
+    """Makes rows as long as the heading, refusing those whose values may have slipped into another column."""
+
+    def __init__(self, path: Path, heading: list[str], delimiter: str | None) -> None:
+        self._path, self._delimiter, self._width = path, delimiter, len(heading)
+        self._headed = max(position for position, text in enumerate(heading) if text) + 1
+        self._first_longer: int | None = None
+        self._some_even = False
+
+    def block(self, block: Block) -> Block:
+        if set(map(len, block.rows)) == {self._width} == {self._headed} and not self._first_longer:
+            self._some_even = True
+            return block
+        return Block(block.lines, list(map(self._row, block.lines, block.rows)))
+
+    def _row(self, line: int, fields: Row) -> Row:
         if not any(fields):
-            continue
-        if len(fields) == headed == width and not first_longer:
-            some_even = True
-            yield row
-            continue
-        if len(fields) == width:
-            some_even = True
-        elif len(fields) > width:
-            first_longer = first_longer or line
-        elif delimiter == " " and is_number(str(fields[0])):
+            return [*fields, *[""] * self._width][: self._width]
+        if len(fields) == self._width:
+            self._some_even = True
+        elif len(fields) > self._width:
+            self._first_longer = self._first_longer or line
+        elif self._delimiter == " " and any(is_number(str(field)) for field in fields):
             fix = "Write NA for a missing value, or save the file as CSV."
-            raise file_error(path, "the row has fewer values than the table has headings", fix, line)
-        else:
-            fields = [*fields, *[""] * (width - len(fields))]
-        spills = len(fields) > headed and delimiter and any(is_number(str(field)) for field in fields[headed:])
-        if spills or (first_longer and some_even and delimiter == ","):
+            raise file_error(self._path, "the row has fewer values than the table has headings", fix, line)
+        spills = self._delimiter and any(field and is_number(str(field)) for field in fields[self._headed :])
+        if spills or (self._first_longer and self._some_even and self._delimiter == ","):
             fix = "If a comma inside a number split it, save the file with semicolons. Otherwise head the column."
             cause = "the row has more values than the table has headings"
-            raise file_error(path, cause, fix, line if spills else first_longer)
-        yield line, fields
+            raise file_error(self._path, cause, fix, line if spills else self._first_longer)
+        return [*fields, *[""] * (self._width - len(fields))][: self._width]

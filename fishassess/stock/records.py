@@ -1,10 +1,9 @@
 """A file with one row for each trip or fish, as columns of numbers or labels that know their lines."""
 
 import itertools
-import operator
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
@@ -25,10 +24,8 @@ from fishassess.stock.reading.numbers import (
     settle_decimal_mark,
     stated_mark,
 )
-from fishassess.stock.record_rows import Field, HeadedRows, Row, headed_rows, too_many_rows
+from fishassess.stock.record_rows import Block, Field, HeadedRows, Row, headed_rows, too_many_rows
 
-# Rows held in small chunks are freed before the garbage collector looks at them.
-_CHUNK_ROWS = 100
 _MOST_CODES = 20_000
 _WHOLE = re.compile(r"(\d{1,15})(?:[.,]0{1,2})?", re.ASCII)
 _ONES = str.maketrans("23456789", "11111111")
@@ -163,7 +160,7 @@ def read_records(
     """The named columns of a CSV, TSV or .xlsx file. Names match headings in either language."""
     table = headed_rows(path, list(dict.fromkeys([*required, *reading.where])), optional, reading.sheet, most_rows)
     sieve = _Sieve(table)
-    lines, columns = _coded(table, sieve.data_rows())
+    lines, columns = _coded(table, sieve)
     if len(lines) > most_rows:
         raise too_many_rows(path, most_rows)
     totals = sieve.totals(lines, columns.values())
@@ -182,14 +179,15 @@ def read_records(
     return records
 
 
-def _coded(table: HeadedRows, rows: Iterator[Row]) -> tuple[Integers, dict[str, Column]]:
+def _coded(table: HeadedRows, sieve: "_Sieve") -> tuple[Integers, dict[str, Column]]:
     lines: list[int] = []
     coders = {name: _Coder() for name in table.positions}
-    while chunk := list(itertools.islice(rows, _CHUNK_ROWS)):
-        chunk_lines, fields = zip(*chunk, strict=True)
-        lines += chunk_lines
-        for name, position in table.positions.items():
-            coders[name].add(map(operator.itemgetter(position), fields))
+    for block in table.blocks:
+        kept, fields = sieve.columns(block)
+        if kept:
+            lines += kept
+            for name, position in table.positions.items():
+                coders[name].add(fields[position])
     columns = {name: coders[name].column(table.heading[position]) for name, position in table.positions.items()}
     return np.array(lines, dtype=np.int64), columns
 
@@ -226,31 +224,44 @@ class _Sieve:
     """Tells rows of data from the units, notes, repeated headings and totals among them."""
 
     def __init__(self, table: HeadedRows) -> None:
-        self._table = table
+        self._heading, self._positions = table.heading, list(table.positions.values())
+        self._first = next(position for position, text in enumerate(table.heading) if text)
+        self._at_top = True
         self.notes: list[int] = []
         # The lines that may be totals, with their label and whether they have every value in use.
         self._labelled: dict[int, tuple[Field, bool]] = {}
 
-    def data_rows(self) -> Iterator[Row]:
-        heading, positions = self._table.heading, self._table.positions.values()
-        first = next(position for position, text in enumerate(heading) if text)
-        used = operator.itemgetter(first, *positions)
-        headings, first_is_unused, is_top = used(heading), first not in positions, True
-        for row in self._table.rows:
-            values = used(row[1])
-            if is_top or "" in values or values == headings:
-                filled = [text for text in map(_text_of, row[1]) if text]
-                if not filled:
-                    continue
-                if (is_top or values == headings or len(filled) == 1) and not any(map(is_number, filled)):
-                    self.notes.append(row[0])
-                    continue
-                is_top = False
-                if label := next(filter(_marks_total, (filled[0], *values)), None):
-                    self._labelled[row[0]] = label, "" not in values[1:]
-            elif first_is_unused and _marks_total(values[0]):
-                self._labelled[row[0]] = values[0], True
-            yield row
+    def columns(self, block: Block) -> tuple[Sequence[int], list[Row]]:
+        """The lines of a block that may be data, and their values by column."""
+        fields: list[Row] = list(zip(*block.rows, strict=True))
+        if fields and not self._at_top and self._is_regular(fields):
+            return block.lines, fields
+        kept = list(map(self._is_data, block.lines, block.rows))
+        rows = itertools.compress(block.rows, kept)
+        return list(itertools.compress(block.lines, kept)), list(zip(*rows, strict=True))
+
+    def _is_regular(self, fields: list[Row]) -> bool:
+        first = fields[self._first]
+        # Labels of totals in the columns in use are found later, among their distinct values.
+        has_total = self._first not in self._positions and any(map(_marks_total, first))
+        has_gap = any("" in fields[position] for position in self._positions)
+        return not (has_total or has_gap or self._heading[self._first] in first)
+
+    def _is_data(self, line: int, row: Row) -> bool:
+        values = [row[position] for position in self._positions]
+        is_apart = self._at_top or row[self._first] == self._heading[self._first]
+        labels: Row = [row[self._first]]
+        if is_apart or "" in values:
+            filled = [text for text in map(_text_of, row) if text]
+            if not filled:
+                return False
+            if (is_apart or len(filled) == 1) and not any(map(is_number, filled)):
+                self.notes.append(line)
+                return False
+            self._at_top, labels = False, [filled[0], *values]
+        if label := next(filter(_marks_total, labels), None):
+            self._labelled[line] = label, "" not in values
+        return True
 
     def totals(self, lines: Integers, columns: Iterable[Column]) -> list[int]:
         """A word like 'media' on several complete rows is a level, such as the mid-size fleet, and not a mean."""

@@ -79,6 +79,13 @@ def test_a_long_column_of_distinct_numbers_keeps_its_order_and_lines(read):
         read(text + "2001;A;x\n", most=10**5).numbers("cpue")
 
 
+def test_irregular_rows_far_down_a_file_are_found_on_their_lines(read):
+    rows = "t,2001,A,1.5\n" * 450
+    odd = ['"two\nlines",2002,A,2\n', "trip,year,area,cpue\n", "Promedio,2001,A,1.5\n", "Fuente: partes\n", ""]
+    records = read("trip,year,area,cpue\n" + "".join(rows + each for each in odd), most=10**4)
+    assert (records.skipped, len(records.lines), records.lines[-1]) == ([904, 1355, 1806], 2251, 2256)
+
+
 def test_where_keeps_only_matching_rows(read):
     assert contents(read(CLEAN, where={"Área": "b"})) == EXPECTED[1:]
     with pytest.raises(InputError, match="no row has 'Z'"):
