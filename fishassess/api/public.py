@@ -11,12 +11,14 @@ from fishassess.api.comparing import Comparison, compare, compare_results, load_
 from fishassess.api.core import fit, risk
 from fishassess.api.exchange import export_lowestoft, save_stock
 from fishassess.api.reporting import report
+from fishassess.api.samples import life_history, standardise_cpue
 from fishassess.api.simulation import simulate
 from fishassess.api.sustainability import assess_sustainability, sustainability, sustainability_limits
 from fishassess.common.errors import FishassessError, FitError, InputError
 from fishassess.output.document import result_document
 from fishassess.output.files import write_results
 from fishassess.output.results import StockResults
+from fishassess.output.sample_results import SampleResults, sample_document, write_sample_results
 from fishassess.stock.lowestoft.importing import import_lowestoft
 from fishassess.stock.run import Profile, load_profile
 from fishassess.stock.schema import Stock, load_stock, stock_from
@@ -32,6 +34,7 @@ __all__ = [
     "FitError",
     "InputError",
     "Profile",
+    "SampleResults",
     "Stock",
     "StockResults",
     "assess",
@@ -46,6 +49,7 @@ __all__ = [
     "import_lowestoft",
     "init",
     "json_schema",
+    "life_history",
     "load_profile",
     "load_results",
     "load_stock",
@@ -53,10 +57,13 @@ __all__ = [
     "report",
     "result_document",
     "risk",
+    "sample_document",
     "save_stock",
     "simulate",
+    "standardise_cpue",
     "stock_from",
     "sustainability",
     "sustainability_limits",
     "write_results",
+    "write_sample_results",
 ]
