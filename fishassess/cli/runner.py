@@ -17,7 +17,7 @@ from fishassess.common import terms
 from fishassess.common.errors import FishassessError, bad_input
 from fishassess.common.text import Text, render
 from fishassess.output.document import result_document, to_json
-from fishassess.output.files import write_exhibits, write_results
+from fishassess.output.files import RESULTS_FILE, exhibit_files, write_analysis, write_results
 from fishassess.output.names import file_name
 from fishassess.output.results import StockResults
 from fishassess.output.terminal import Terminal, progress_bar
@@ -129,7 +129,7 @@ def show_comparison(comparison: "Comparison", stem: str, options: RunOptions, pr
         terms.ILLUSTRATIVE if comparison.illustrative else "",
     )
     caption = " · ".join(dict.fromkeys(stock["name"] for stock in comparison.stocks))
-    write_exhibits(folder, document, findings.exhibits, profile, caption, notice)
+    write_analysis(folder, RESULTS_FILE, document, exhibit_files(findings.exhibits, profile, caption, notice))
     if options.json:
         sys.stdout.write(to_json(document))
         return

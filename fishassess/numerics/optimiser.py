@@ -19,6 +19,7 @@ _DIFFERENCE = 1e-7
 _STOP_GAIN = 1e-10
 # It has converged if a fresh, lightly damped step from there promises less than this.
 _CONVERGED_GAIN = 1e-5
+_PATIENCE, _HOPELESS = 30, 10.0
 
 
 class Objective(Protocol):
@@ -69,10 +70,12 @@ def minimise(
     central: bool = True,
     iterations: int = 300,
     difference: float = _DIFFERENCE,
+    rivals: bool = False,
 ) -> Minima:
     """Minimise from each row of `starts`. Bounds broadcast against it; equal bounds hold a variable fixed.
 
     One-sided differences (`central=False`) halve the cost, but may stall in a very narrow valley.
+    If the rows are `rivals` for one minimum, one that crawls far above a finished search is given up.
     """
     count, size = starts.shape
     lower, upper = np.broadcast_to(lower, starts.shape), np.broadcast_to(upper, starts.shape)
@@ -85,7 +88,9 @@ def minimise(
         converged = np.isfinite(values) & (size == 0)
         damping = np.full(count, 0.1)
         rows = np.flatnonzero(np.isfinite(values) & ~converged)
-        for _ in range(iterations):
+        for iteration in range(iterations):
+            if rivals and iteration >= _PATIENCE:
+                rows = rows[values[rows] < values[converged].min(initial=np.inf) + _HOPELESS]
             if not len(rows):
                 break
             here = points[rows], predictions[rows]

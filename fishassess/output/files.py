@@ -127,18 +127,12 @@ def _keep_earlier(entry: Document, earlier: Document) -> None:
     entry["models"] = {name: entry["models"][name] for name in order if name in entry["models"]}
 
 
-def write_exhibits(
-    folder: Path,
-    document: Document,
-    exhibits: Iterable[Exhibit],
-    look: Profile,
-    caption: Words = "",
-    notice: Words = "",
-) -> None:
-    """A folder for one analysis that is not of a single stock. It replaces what the last such run wrote there."""
-    files = exhibit_files(exhibits, look, caption, notice)
-    outdated = _read_json(folder / _LEDGER_FILE).keys() - files.keys()
-    ledger = {name: ["exhibits", ""] for name in files}
+def write_analysis(folder: Path, document_name: str, document: Document, files: Mapping[str, bytes]) -> None:
+    """Write an analysis that is not of one stock, in place of all that its last run wrote in this folder."""
+    ledger = f".{Path(document_name).stem}{_LEDGER_FILE}"
+    outdated = _read_json(folder / ledger).keys() - files.keys()
     write_files(
-        folder, files | {_LEDGER_FILE: to_json(ledger).encode(), RESULTS_FILE: to_json(document).encode()}, outdated
+        folder,
+        {**files, ledger: to_json(dict.fromkeys(files)).encode(), document_name: to_json(document).encode()},
+        outdated,
     )

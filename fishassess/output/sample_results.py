@@ -1,6 +1,5 @@
 """The result document and results folder of an analysis of trips or of sampled fish."""
 
-import json
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,9 +8,8 @@ from fishassess.analysis.findings import Findings
 from fishassess.analysis.verdict import Verdict, verdict_of
 from fishassess.common import terms
 from fishassess.common.text import Language, Words, joined
-from fishassess.output.atomic import write_files
-from fishassess.output.document import Document, plain, stamped, to_json
-from fishassess.output.files import exhibit_files
+from fishassess.output.document import Document, plain, stamped
+from fishassess.output.files import exhibit_files, write_analysis
 from fishassess.output.names import file_name
 from fishassess.stock.run import Profile
 
@@ -67,15 +65,5 @@ def write_sample_results(results: SampleResults, out: str | Path = "results", lo
     look, key = look or Profile(), results.findings.key
     folder = Path(out) / file_name(results.source.stem if results.source else key)
     files = exhibit_files(results.findings.exhibits, look, results.caption, results.notice)
-    files[f"{key}.json"] = to_json(sample_document(results, look.lang)).encode()
-    ledger = f".{key}_written.json"
-    outdated = _written_before(folder / ledger) - files.keys()
-    write_files(folder, files | {ledger: json.dumps(list(files)).encode()}, outdated)
+    write_analysis(folder, f"{key}.json", sample_document(results, look.lang), files)
     return folder
-
-
-def _written_before(ledger: Path) -> set[str]:
-    try:
-        return {str(name) for name in json.loads(ledger.read_bytes())}
-    except (OSError, ValueError, TypeError):
-        return set()

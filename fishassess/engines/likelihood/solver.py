@@ -51,7 +51,7 @@ class _Fitted:
         chosen = np.lexsort((values, rank))[: _SEARCHES // 3 if many_deviations else _SEARCHES]
         if any(parameter.start is not None for parameter in self.space.free):
             chosen = np.union1d(chosen, [0])
-        found = descend(self.objective, flat[chosen], self.space.lower, self.space.upper)
+        found = descend(self.objective, flat[chosen], self.space.lower, self.space.upper, rivals=True)
         order = np.lexsort((~found.converged, np.round(found.values, 7)))
         usable = np.argsort(values)[: np.isfinite(values).sum()]
         return Minima(found.points[order], found.values[order], found.converged[order]), flat[usable]

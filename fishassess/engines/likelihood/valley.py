@@ -74,6 +74,7 @@ def descend(
     central: bool = True,
     iterations: int = 150,
     depletion: Array | None = None,
+    rivals: bool = False,
 ) -> Minima:
     """As `minimise`, then again by depletion wherever the valley is too narrow for it.
 
@@ -81,7 +82,7 @@ def descend(
     """
     problems = np.zeros(len(starts), dtype=np.int64) if problems is None else problems
     lower, upper = np.broadcast_to(lower, starts.shape), np.broadcast_to(upper, starts.shape)
-    found = minimise(objective, starts, lower, upper, problems, central, iterations)
+    found = minimise(objective, starts, lower, upper, problems, central, iterations, rivals=rivals)
     if (at := _pivot(objective, lower, upper)) is None:
         return found
     with np.errstate(all="ignore"):
@@ -97,7 +98,9 @@ def descend(
         points, lower, upper = points[rows], lower[rows], upper[rows]
         points[:, at], lower[:, at], upper[:, at] = logs[rows], *_DEPLETION_BOUNDS
         surface = _ByDepletion(objective, at)
-        again = minimise(surface, points, lower, upper, problems[rows], iterations=60, difference=_DIFFERENCE)
+        again = minimise(
+            surface, points, lower, upper, problems[rows], iterations=60, difference=_DIFFERENCE, rivals=rivals
+        )
         kept = again.values <= found.values[rows] + 1e-6
         found.points[rows[kept]] = surface.original(again.points)[kept]
     found.values[rows[kept]], found.converged[rows[kept]] = again.values[kept], again.converged[kept]
