@@ -31,6 +31,10 @@ class Replicates:
     failed: int = 0
     checks: list[Check] = field(default_factory=list)
 
+    @property
+    def counts(self) -> dict[str, object]:
+        return {name: getattr(self, name) for name in ("requested", "at_bound", "not_converged", "failed")}
+
 
 def pseudo_observations(
     indices: list[IndexFit], method: str, count: int, generator: np.random.Generator, inflation: float = 1.0

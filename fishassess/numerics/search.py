@@ -34,7 +34,12 @@ def bracketed_root(rising: Callable[[Array, Integers], Array], lower: Array, upp
         value = np.nan_to_num(rising(trial, rows), nan=-np.inf, neginf=-np.inf)
         above = value >= 0
         # Next to a region of −inf the function may level off above zero; no digits are to be had there.
-        levelled = above & (low[rows] == -np.inf) & (high[rows] - value < tolerance) & (upper[rows] - lower[rows] < 0.1)
+        levelled = (
+            above
+            & (low[rows] == -np.inf)
+            & (np.abs(high[rows] - value) < tolerance)
+            & (upper[rows] - lower[rows] < 0.1)
+        )
         repeated = modest & (above == last_above[rows])
         low[rows] = np.where(above, np.where(repeated, low[rows] / 2, low[rows]), value)
         high[rows] = np.where(above, value, np.where(repeated, high[rows] / 2, high[rows]))

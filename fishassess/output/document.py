@@ -87,7 +87,7 @@ def _by_year(series: Series, values: Any) -> dict[int, Any]:
 
 def fit_document(fit: Fit) -> Document:
     solution, replicates = fit.solution, fit.replicates
-    counts = ("method", "requested", "at_bound", "not_converged", "failed")
+
     return {
         "engine": fit.engine,
         "verdict": fit.verdict,
@@ -98,7 +98,7 @@ def fit_document(fit: Fit) -> Document:
         "parameter_count": solution.parameter_count,
         "settings": fit.model.case.settings.model_dump(exclude_none=True, exclude={"biology", "risk"}),
         "estimates": {name: vars(estimate) for name, estimate in fit.estimates.items()},
-        "replicates": replicates and {name: getattr(replicates, name) for name in counts},
+        "replicates": replicates and {"method": replicates.method} | replicates.counts,
         "series": fit.series,
         "series_intervals": {
             name: {"lower": _by_year(series, band[0]), "upper": _by_year(series, band[1])}

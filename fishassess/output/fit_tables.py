@@ -77,7 +77,7 @@ def _notes(fit: Fit) -> list[Words]:
             )
         )
     if (replicates := fit.replicates) is not None:
-        slots = vars(replicates) | {"method": _METHODS[replicates.method]}
+        slots = replicates.counts | {"method": _METHODS[replicates.method]}
         note = Text(
             "Percentile intervals from {requested} draws of the {method}.",
             "Intervalos por percentiles de {requested} muestras ({method}).",

@@ -2,7 +2,11 @@
 
 from typing import Any
 
+from pydantic.json_schema import models_json_schema
+
+from fishassess.stock.models.registry import SETTINGS
 from fishassess.stock.schema import Stock
+from fishassess.stock.section import Section
 
 _TEXT, _NUMBER = {"type": "string"}, {"type": "number"}
 _OPEN_BLOCK = {"type": "object"}
@@ -33,13 +37,16 @@ def _with_short_lists(node: Any) -> Any:
 
 
 def stock_json_schema() -> dict[str, Any]:
-    schema = _with_short_lists(Stock.model_json_schema())
-    definitions = schema["$defs"]
+    # The stock does not list the engines' settings itself, since building them all would slow every start.
+    blocks: list[type[Section]] = [Stock, *SETTINGS.values()]
+    references, shared = models_json_schema([(block, "validation") for block in blocks])
+    definitions = _with_short_lists(shared["$defs"])
+    schema = definitions.pop("Stock") | {"$defs": definitions}
     for name, others in _SHORTHANDS.items():
         definitions[name] = {"anyOf": [definitions[name], *others]}
     for key in ("catch", "extra_catch"):
         properties = definitions["Option"]["properties"]
         properties[key] = {"anyOf": [properties[key], _NUMBER, _TEXT, _OPEN_BLOCK]}
-    models = schema["properties"]["models"]["additionalProperties"]
-    models["anyOf"].append(_OPEN_BLOCK | {"required": ["like"]})
+    engines = [references[settings, "validation"] for settings in SETTINGS.values()]
+    schema["properties"]["models"]["additionalProperties"] = {"anyOf": [*engines, _OPEN_BLOCK | {"required": ["like"]}]}
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}

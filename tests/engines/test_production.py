@@ -130,11 +130,18 @@ def test_the_unit_of_catch_changes_only_the_scale(factor):
     assert scaled.estimates["depletion"].lower == pytest.approx(plain.estimates["depletion"].lower, rel=1e-3)
 
 
-@pytest.mark.parametrize("method", ["parametric", "residual"])
-def test_the_interval_for_depletion_covers_the_truth(method):
+def test_the_residual_bootstrap_agrees_with_the_parametric_one():
+    profiles = (fishassess.Profile(bootstrap=method) for method in ("parametric", "residual"))
+    normal, resampled = (
+        fit_document(simulated_document(), 1000, config=each).estimates["depletion"] for each in profiles
+    )
+    assert resampled.cv == pytest.approx(normal.cv, rel=0.1)
+    assert resampled.cv != normal.cv
+
+
+def test_the_interval_for_depletion_covers_the_truth():
     truth = schaefer_truth()[0][-1] / 100_000
-    profile = fishassess.Profile(bootstrap=method)
-    fits = (fit_document(simulated_document(seed=seed), 200, seed=seed, config=profile) for seed in range(200))
+    fits = (fit_document(simulated_document(seed=seed), 200, seed=seed) for seed in range(200))
     covered = [fit.estimates["depletion"].lower <= truth <= fit.estimates["depletion"].upper for fit in fits]
     assert 0.85 <= np.mean(covered) <= 0.95
 

@@ -5,12 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from fishassess.common import terms
-from fishassess.common.arrays import Array, Integers
+from fishassess.common.arrays import Array
 from fishassess.common.errors import spans
 from fishassess.common.exhibits import Chart
 from fishassess.common.text import Share, Text
 from fishassess.dynamics.cohort import a_year_older, spawning_biomass
-from fishassess.dynamics.fishing import Continuous
 from fishassess.dynamics.recruitment import RecruitmentCurve
 from fishassess.dynamics.sequential import (
     backward_recursion,
@@ -20,8 +19,9 @@ from fishassess.dynamics.sequential import (
 )
 from fishassess.engines.age.biology import table_by_age
 from fishassess.engines.age.catches import Catches
-from fishassess.engines.age.model import RECRUITMENT_NAMES, AgeModel
+from fishassess.engines.age.model import RECRUITMENT_NAMES
 from fishassess.engines.age.schedule import Schedule
+from fishassess.engines.age.sequential import CatchAtAgeModel
 from fishassess.engines.age.stock_recruit import fit_curve
 from fishassess.engines.labels import Label
 from fishassess.engines.mssim.cohorts import Layout
@@ -42,32 +42,18 @@ _LOWEST_SURVIVAL = 0.01
 _FEW_PAIRS = 15
 
 
-class SequentialModel(AgeModel):
+class SequentialModel(CatchAtAgeModel):
     """Its draws also hold `mortality`, `natural_deaths` and `extraction`, each (draws, years, ages)."""
 
-    default_control = "F_multiplier"
-    # Without indices the last years come from the prior alone, which is no prediction.
-    can_hindcast = False
-
     def __init__(self, case: Case) -> None:
-        super().__init__(case)
         assert isinstance(case.settings, MssimSettings)
         self.settings = settings = case.settings
-        self.catches = Catches(case, settings, estimates_mortality=True)
-        self.ages, self.life, self.fishery = self.catches.ages, self.catches.life, Continuous()
-        self.lag = int(self.ages[0])
-        first, last = self.fbar_ages = settings.fbar_ages or (int(self.ages[1]), int(self.ages[-2]))
-        if first < self.ages[0] or last > self.ages[-1]:
-            raise case.error(f"the model's ages are {spans(self.ages)}", "Choose ages among them.", "fbar_ages")
-        self._fbar = slice(first - self.lag, last + 1 - self.lag)
-        if len(self.years) - self.lag < 3:
-            raise case.error(f"recruits of age {self.lag} need at least {self.lag + 3} years of catch", "Add years.")
+        super().__init__(case, Catches(case, settings, estimates_mortality=True), settings.fbar_ages)
         self._require_catches()
         self.layout = Layout(self.catches.numbers)
         self.criteria = Criteria(case, settings, self.catches, self.layout)
         self.observations = Observations(case, settings, self.catches, self.layout)
         self._pattern = self._stated_pattern()
-        self.reference_rows(None)
 
     def _require_catches(self) -> None:
         """Numbers in the last year, and at the last two ages, are in proportion to their catch."""
@@ -95,21 +81,10 @@ class SequentialModel(AgeModel):
         return pattern
 
     @property
-    def years(self) -> Integers:
-        return self.catches.years
-
-    @property
-    def last_catch(self) -> float:
-        return float(self.catches.weight[-1])
-
-    @property
     def labels(self) -> dict[str, Label]:
-        ages = spans(range(self.fbar_ages[0], self.fbar_ages[1] + 1))
         return super().labels | {
-            "F": Label(Text("Mean F, ages {ages}", "F media, edades {ages}", ages=ages), terms.PER_YEAR),
             "M": Label(Text("Mean M, all ages", "M media, todas las edades"), terms.PER_YEAR),
             "M_mean": Label(Text("Mean M, all ages and years", "M media, todas las edades y años"), terms.PER_YEAR),
-            "F_at_age": Label(terms.FISHING_MORTALITY, terms.PER_YEAR),
             "M_at_age": Label(Text("Natural mortality M", "Mortalidad natural M"), terms.PER_YEAR),
             "survival": Label(Text("Probability of surviving, p", "Probabilidad de supervivencia, p")),
             "natural_deaths": Label(Text("Probability of a natural death, δ", "Probabilidad de muerte natural, δ")),

@@ -6,18 +6,17 @@ from typing import get_args
 import numpy as np
 
 from fishassess.common import terms
-from fishassess.common.arrays import Array, Integers
-from fishassess.common.errors import FitError, spans
+from fishassess.common.arrays import Array
+from fishassess.common.errors import FitError
 from fishassess.common.exhibits import Cell, Chart, Exhibit, Table
 from fishassess.common.text import Text, Words
 from fishassess.dynamics.cohort import spawning_biomass
-from fishassess.dynamics.fishing import Continuous
 from fishassess.dynamics.recruitment import Form, RecruitmentCurve
 from fishassess.engines.age.catches import Catches
-from fishassess.engines.age.model import RECRUITMENT_NAMES, AgeModel
+from fishassess.engines.age.model import RECRUITMENT_NAMES
 from fishassess.engines.age.schedule import Schedule
+from fishassess.engines.age.sequential import CatchAtAgeModel
 from fishassess.engines.age.stock_recruit import CurveFit, fit_curve
-from fishassess.engines.labels import Label
 from fishassess.engines.results import Check, Draws, Refits, Series, Solution
 from fishassess.engines.xsa.diagnostics import Diagnostics
 from fishassess.engines.xsa.exhibits import diagnostic_exhibits
@@ -32,45 +31,16 @@ from fishassess.stock.run import Run
 _FAR_OUTSIDE = 2.0
 
 
-class ExtendedSurvivors(AgeModel):
-    default_control = "F_multiplier"
+class ExtendedSurvivors(CatchAtAgeModel):
     default_bootstrap = "residual"
     default_reference_years = 3
-    # The last year's survivors need that year's indices.
-    can_hindcast = False
 
     def __init__(self, case: Case) -> None:
-        super().__init__(case)
         assert isinstance(case.settings, XsaSettings)
         self.settings = settings = case.settings
-        self.catches = Catches(case, settings)
-        self.ages, self.life, self.fishery = self.catches.ages, self.catches.life, Continuous()
-        self.lag = int(self.ages[0])
-        first, last = self.fbar_ages = settings.fbar_ages or (int(self.ages[1]), int(self.ages[-2]))
-        if first < self.ages[0] or last > self.ages[-1]:
-            raise case.error(f"the model's ages are {spans(self.ages)}", "Choose ages among them.", "fbar_ages")
-        self._fbar = slice(first - self.lag, last + 1 - self.lag)
-        if len(self.years) - self.lag < 3:
-            raise case.error(f"recruits of age {self.lag} need at least {self.lag + 3} years of catch", "Add years.")
+        super().__init__(case, Catches(case, settings), settings.fbar_ages)
         self.tuning = Tuning(case, settings, self.years, self.ages[:-1])
         self.xsa = Xsa(self.catches.numbers[:, :-1], self.life.mortality[:-1, :-1], self.tuning, settings)
-        self.reference_rows(None)
-
-    @property
-    def years(self) -> Integers:
-        return self.catches.years
-
-    @property
-    def last_catch(self) -> float:
-        return float(self.catches.weight[-1])
-
-    @property
-    def labels(self) -> dict[str, Label]:
-        ages = spans(range(self.fbar_ages[0], self.fbar_ages[1] + 1))
-        return super().labels | {
-            "F": Label(Text("Mean F, ages {ages}", "F media, edades {ages}", ages=ages), terms.PER_YEAR),
-            "F_at_age": Label(terms.FISHING_MORTALITY, terms.PER_YEAR),
-        }
 
     @property
     def method(self) -> Text:

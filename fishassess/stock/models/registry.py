@@ -1,6 +1,6 @@
 """Which settings belong to which engine."""
 
-from typing import Annotated, Any, Union
+from typing import Annotated, Any
 
 from pydantic import PlainValidator, SerializeAsAny, ValidationInfo
 
@@ -34,7 +34,7 @@ def _read_model(written: Any, info: ValidationInfo) -> ModelSettings:
 
 AnyModel = Annotated[
     ModelSettings,
-    PlainValidator(_read_model, json_schema_input_type=Union[*SETTINGS.values()]),
+    PlainValidator(_read_model),
     SerializeAsAny(),
 ]
 

@@ -1,0 +1,48 @@
+"""The base of engines that rebuild cohorts from catch at age."""
+
+from fishassess.common import terms
+from fishassess.common.arrays import Integers
+from fishassess.common.errors import spans
+from fishassess.common.text import Text
+from fishassess.dynamics.fishing import Continuous
+from fishassess.engines.age.catches import Catches
+from fishassess.engines.age.model import AgeModel
+from fishassess.engines.labels import Label
+from fishassess.stock.case import Case
+from fishassess.stock.risk import Control
+
+
+class CatchAtAgeModel(AgeModel):
+    """Its F is the mean over `fbar_ages`, by default all but the first age and the plus group."""
+
+    default_control: Control = "F_multiplier"
+    # Without the last year's indices nothing tells the survivors, so there is no prediction to test.
+    can_hindcast = False
+
+    def __init__(self, case: Case, catches: Catches, fbar_ages: tuple[int, int] | None) -> None:
+        super().__init__(case)
+        self.catches, self.ages, self.life, self.fishery = catches, catches.ages, catches.life, Continuous()
+        self.lag = int(self.ages[0])
+        first, last = self.fbar_ages = fbar_ages or (int(self.ages[1]), int(self.ages[-2]))
+        if first < self.ages[0] or last > self.ages[-1]:
+            raise case.error(f"the model's ages are {spans(self.ages)}", "Choose ages among them.", "fbar_ages")
+        self._fbar = slice(first - self.lag, last + 1 - self.lag)
+        if len(self.years) - self.lag < 3:
+            raise case.error(f"recruits of age {self.lag} need at least {self.lag + 3} years of catch", "Add years.")
+        self.reference_rows(None)
+
+    @property
+    def years(self) -> Integers:
+        return self.catches.years
+
+    @property
+    def last_catch(self) -> float:
+        return float(self.catches.weight[-1])
+
+    @property
+    def labels(self) -> dict[str, Label]:
+        ages = spans(range(self.fbar_ages[0], self.fbar_ages[1] + 1))
+        return super().labels | {
+            "F": Label(Text("Mean F, ages {ages}", "F media, edades {ages}", ages=ages), terms.PER_YEAR),
+            "F_at_age": Label(terms.FISHING_MORTALITY, terms.PER_YEAR),
+        }
