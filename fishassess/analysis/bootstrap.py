@@ -12,6 +12,8 @@ from fishassess.engines.results import Check, Draws, IndexFit, Severity, Solutio
 _CHUNK = 1000
 _CAUTION_SHARE = 0.1
 _UNRELIABLE_SHARE = 0.5
+# The share of the observations left over by the parameters; at 0.8 a 90% interval covers about 82%.
+_FEW_SPARE = 0.85
 _FEWEST_FOR_SHIFT = 100
 _TASK = Text("Bootstrap", "Bootstrap")
 
@@ -75,6 +77,16 @@ def bootstrap(
     not_converged = int(sum((~part.converged & ~part.failed).sum() for part in parts))
     draws = Draws.concatenate([part.draws for part in parts]).take(np.flatnonzero(~failed))
     checks = _checks(count, at_bound, not_converged, int(failed.sum()))
+    if not inflate and solution.nll is not None and 0 < spare < _FEW_SPARE * observations:
+        finding = Text(
+            "With only {count} observations the intervals are narrower than they should be.",
+            "Con solo {count} observaciones los intervalos son más estrechos de lo que deberían.",
+            count=observations,
+        )
+        next_step = Text(
+            "`run: {{inflate_residuals: true}}` widens them.", "`run: {{inflate_residuals: true}}` los amplía."
+        )
+        checks.append(Check("short_series", "note", finding, next_step))
     return Replicates(method, count, draws if len(draws) else None, at_bound, not_converged, int(failed.sum()), checks)
 
 

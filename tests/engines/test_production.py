@@ -53,6 +53,7 @@ def test_ling_bootstrap_is_as_wide_as_the_recalculation():
     assert r.lower < 0.005 and r.upper > 1
     assert 250 < fit.replicates.at_bound < 400
     assert len(fit.draws) == 1000
+    assert "short_series" in codes(fit)
     assert fit.replicates.not_converged == 0
 
 
