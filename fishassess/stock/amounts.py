@@ -62,6 +62,8 @@ def _parse(written: Any, references: dict[str, str], examples: str, is_mass: boo
     if is_mass and not reference and type(written) is not float and numbers.is_ambiguous(digits):
         cause = f"'{text}' can be read with a decimal mark or a thousands mark"
         raise bad_input(cause, "Leave out thousands marks, or add a zero to the decimals.")
+    if re.search(r"\d{3},|,\d{4}", digits) and numbers.parse_number(digits, ".") is None:
+        raise bad_input(f"'{text}' looks like a list", "Give one amount each time, with a decimal point.")
     value = numbers.parse_number(digits.replace(",", ".") if numbers.is_ambiguous(digits) else digits, ".")
     value = numbers.parse_number(digits, ",") if value is None else value
     if value is None or not 0 <= value < math.inf:

@@ -31,6 +31,8 @@ _HIGHEST_MORTALITY = 10
 class Curve(Section):
     """A proportion by age: logistic (`a50` with `slope` or `a95`), or all from `knife_edge` up."""
 
+    merges_by_key = False
+
     a50: float | None = None
     slope: Positive | None = None
     a95: float | None = None
@@ -65,6 +67,8 @@ Ogive = Annotated[Curve | AgeTable, PlainValidator(_read_ogive), PlainSerializer
 
 class Growth(Section):
     """Von Bertalanffy growth. Weight is `a` × length^`b`, or `W_inf` × (length / `L_inf`)^`b`."""
+
+    merges_by_key = False
 
     k: Positive
     t0: float = 0.0
@@ -102,6 +106,12 @@ class Biology(Section):
     m_before_spawning: ProportionsByAge | None = None
     source: str | None = None
     provenance: Provenance | None = None
+
+    def overridden(self, other: Section | None) -> Self:
+        """A growth curve takes the place of the weights beneath it, which would otherwise hide it."""
+        stated = other.model_fields_set if other else set()
+        base = self.model_copy(update={"weight": None, "weight_at": {}}) if "growth" in stated else self
+        return super(Biology, base).overridden(other)
 
     @model_validator(mode="after")
     def _has_workable_ages(self) -> Self:

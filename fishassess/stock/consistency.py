@@ -6,16 +6,20 @@ from typing import TYPE_CHECKING
 from fishassess.common.errors import KeyPath, Problem, spans, suggest
 from fishassess.stock.reading.headers import bracketed_unit
 from fishassess.stock.tables import YearSeries
-from fishassess.stock.units import KILOGRAMS, unit_named
+from fishassess.stock.units import unit_named
 
 if TYPE_CHECKING:
     from fishassess.stock.schema import Stock
+
+
+_UNIT_KINDS = {"catch": "catch", "catch_at_age": "numbers", "weight": "weight", "catch_weight": "weight"}
 
 
 def inconsistencies(stock: "Stock") -> Iterator[Problem]:
     if not stock.models:
         yield Problem("the stock has no model", "Add one, like `schaefer: {engine: production}`.", ("models",))
     yield from _catch_problems(stock)
+    yield from _unit_problems(stock)
     for name, index in stock.indices.items():
         if index.fleet is not None and index.fleet not in stock.fleets:
             fix = suggest(index.fleet, stock.fleets)
@@ -50,7 +54,13 @@ def _catch_problems(stock: "Stock") -> Iterator[Problem]:
         if missing := sorted(set(range(min(years), max(years) + 1)) - set(catch.years)):
             fix = "Give a catch for every year; write 0 where there was no fishing."
             yield catch.problem((missing[0], None), f"there is no catch for {spans(missing)}", fix).under(path)
-        unit = unit_named(bracketed_unit(catch.heading) or "")
-        if unit in KILOGRAMS and unit != stock.units.catch:
-            cause = f"the column is headed '{catch.heading}', but the stock's catch is in {stock.units.catch}"
-            yield Problem(cause, f"State `units: {{catch: {unit}}}`.", path)
+
+
+def _unit_problems(stock: "Stock") -> Iterator[Problem]:
+    """A unit in a table's heading must be the stock's."""
+    for path, table, _ in stock.tables():
+        kind = "weight" if "weight_at" in path else _UNIT_KINDS.get(str(path[-1]))
+        unit = unit_named(bracketed_unit(table.heading) or "")
+        if kind and unit and path[0] != "covariates" and unit != (stated := getattr(stock.units, kind)):
+            cause = f"the column is headed '{table.heading}', but the stock's {kind} is in {stated}"
+            yield Problem(cause, f"State `units: {{{kind}: {unit}}}`, or correct the table.", path)

@@ -17,8 +17,8 @@ Timing = Annotated[
 ]
 
 
-def _above_zero(table: DataTable) -> DataTable:
-    return table.require(lambda value: value > 0, "is not above zero", "Correct it.")
+def _coefficients_of_variation(table: DataTable) -> DataTable:
+    return table.require(lambda value: 0 < value < 5, "is not a CV above 0 and below 5", "Write 20% as 0.2.")
 
 
 class Exclusion(Section):
@@ -38,7 +38,7 @@ class Index(Section):
 
     values: AmountsByYear | None = None
     timing: Timing = "start"
-    cv: Annotated[NumberOrByYear, AfterValidator(_above_zero)] | None = None
+    cv: Annotated[NumberOrByYear, AfterValidator(_coefficients_of_variation)] | None = None
     scale_cv: bool = True
     q: Positive | None = None
     power: ParameterSetting | None = None

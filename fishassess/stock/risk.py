@@ -36,6 +36,8 @@ class ControlRule(Section):
 class Option(Section):
     """One way to fish. `extra_catch` is a quota on top of it, by fleet; a bare amount goes to the present fleets."""
 
+    merges_by_key = False
+
     name: str | None = None
     catch: CatchAmount | None = None
     catch_by_year: dict[Year, CatchAmount] | None = None

@@ -1,7 +1,7 @@
 """The base of every block in a stock file: unknown keys are refused, and all faults are told at once."""
 
 from collections.abc import Callable, Mapping
-from typing import Annotated, Any, Self, TypeVar
+from typing import Annotated, Any, ClassVar, Self, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -30,6 +30,9 @@ class Section(BaseModel):
         coerce_numbers_to_str=True,
         defer_build=True,
     )
+
+    # Off for blocks whose keys are alternatives to each other, where a merge would keep the one overridden.
+    merges_by_key: ClassVar[bool] = True
 
     @classmethod
     def expand_shorthand(cls, written: Any) -> Any:
@@ -74,7 +77,7 @@ class Section(BaseModel):
         changes = {}
         for name in other.model_fields_set & type(self).model_fields.keys():
             mine, theirs = getattr(self, name), getattr(other, name)
-            nested = isinstance(mine, Section) and type(mine) is type(theirs)
+            nested = isinstance(mine, Section) and type(mine) is type(theirs) and mine.merges_by_key
             changes[name] = mine.overridden(theirs) if nested else theirs
         return self.model_copy(update=changes)
 

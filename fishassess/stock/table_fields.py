@@ -94,7 +94,16 @@ def _file_table(path: Path, source: TableSource, wanted: Wanted) -> AgeTable:
         raise bad_input(f"more than one sheet of {path.name} has such a table", f"Add `sheet:` with one of: {sheets}.")
     grid, found = tables[0]
     places = {key: grid.problem(cell, "", "") for key, cell in found.cells.items()}
-    return AgeTable(_file_values(grid, found, source.mark), places=places, heading=found.heading)
+    table = AgeTable(_file_values(grid, found, source.mark), places=places, heading=found.heading)
+    if source.mark is None:
+        # A workbook forgets trailing zeros, so 1.250 pasted from a Spanish table is stored as 1.25.
+        stored = {
+            key: f"{cell.number:.3f}"
+            for key, cell in found.cells.items()
+            if cell.number and cell.number % 1 and round(cell.number, 3) == cell.number
+        }
+        _checked_for_thousands(table, {key: cell.text for key, cell in found.cells.items()} | stored)
+    return table
 
 
 def _file_values(grid: Grid, found: Found, mark: numbers.DecimalMark | None) -> dict[Key, float | None]:
@@ -209,7 +218,7 @@ def _checked_for_thousands(table: AgeTable, spellings: dict[Key, str]) -> AgeTab
     """Catch 2.153 typed for 2153: refuse it beside a far larger whole number, and doubt a table of nothing else."""
     values = {key: value for key, value in table.cells.items() if value}
     doubtful = {key for key in values if numbers.is_ambiguous(spellings[key])}
-    fix = 'Remove the thousands marks, or state the mark: {values: ..., thousands: "."} or `decimal: "."`.'
+    fix = 'Remove the thousands marks, or state `thousands: "."` or `decimal: "."` beside `values` or `file`.'
     order = sorted((key for key in values if key[0] is not None), key=lambda key: (key[1] or 0, key[0] or 0))
     for pair in itertools.pairwise(order):
         small, large = sorted(pair, key=values.__getitem__)

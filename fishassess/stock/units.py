@@ -10,7 +10,7 @@ KILOGRAMS = {"g": 1e-3, "kg": 1.0, "t": 1e3, "kt": 1e6}
 _INDIVIDUALS = {"individuals": 1.0, "thousands": 1e3, "millions": 1e6}
 _SPELLINGS = {
     "t": ("ton", "tons", "tn", "tonne", "tonnes", "toneladas"),
-    "kt": ("thousand t", "1000 t", "thousand tonnes", "miles de t", "miles de toneladas"),
+    "kt": ("thousand t", "1000 t", "thousand tonnes", "miles t", "miles de t", "miles de toneladas"),
     "kg": ("kilos", "kilograms", "kilogramos"),
     "g": ("grams", "gramos"),
     "individuals": ("individuos", "animals", "numbers"),

@@ -35,6 +35,8 @@ def read(folder, content, key="catch", name="data.csv", **keys):
         "Año,1980,1981,1982,Total\nEsfuerzo,1,2,3,6\nCaptura,6561,4346.5,18820,29727.5\n",
         "1980,1981,1982\n6561,4346.5,18820\n",
         "1980,6561\n1981,4346.5\n1982,18820\n",
+        "Período;1980;1982\nAño;Captura;\n1980;6561;\n1981;4346,5;\n1982;18820;\nPromedio 1980-82;9909,2;\n",
+        "Año Captura (t)\n1980 6561,0\n1981 4346,5\n1982 18820,0\n",
         "year  catch\n1980  6561\n1981  4346.5\n1982  18820\n",
         "```csv\n" + CLEAN + "```\n",
         "| year | catch |\n|---|---|\n| 1980 | 6561 |\n| 1981 | 4346.5 |\n| 1982 | 18820 |\n",
@@ -94,6 +96,17 @@ def test_a_point_that_may_be_a_thousands_mark_must_be_settled(tmp_path):
         ("year;catch\n1980;5,25\n1981;6.5\n", "different decimal marks"),
         ("year,a,b\n1980,5,2\n", "more than one column holds numbers"),
         ("year,catch (kg)\n1980,5\n", "catch is in t"),
+        ("Año;Captura en kg\n1980;5\n", "catch is in t"),
+        ("Año;Captura\n;(miles de t)\n1980;5\n", "catch is in t"),
+        ("Año;Captura;;Año;CPUE\n1980;5;;1992;1\n", "cell D1: more than one column is headed as the year"),
+        ("Año;Captura;Esfuerzo\n1980;5;7\nAño;Esfuerzo;Captura\n1981;7;5\n", "cell A3: a second table"),
+        ("Año;1980;1981\nCaptura;5;6\nAño;1992;1993\nCPUE;1;2\n", "cell A3: a second row of years"),
+        ("year catch effort\n1980 5 7\n1981   7\n", "only spaces separate them"),
+        ("Año;Captura;;Notas\n;Argentina;Uruguay;\n1980;5;7;\n", "may span more than one"),
+        ("Año,Captura,Observaciones\n1980,10,500\n", "notes column"),
+        ("year,catch,cpue\n1980,980,0.5\n1981,1.250,0.4\n", "1.250 stands next to 980"),
+        ("Año;Captura;Calidad\n1980;5;alta\n1981 (p);6;media\n", "is not a year"),
+        ("Año;Captura\n1980/81;5\n", "each season or date one calendar year"),
         ("year,catch\n", "no data"),
         ("", "empty"),
         ("год,улов\n1980,5\n".encode("cp1251"), "UTF-8"),
@@ -107,6 +120,15 @@ def test_faults_are_named(tmp_path, content, message):
 def test_an_age_column_without_a_readable_heading_is_not_passed_over(tmp_path):
     with pytest.raises(fishassess.InputError, match="cell B1: '' is not an age"):
         read(tmp_path, "year,,2,3\n2000,10,20,30\n", "catch_at_age")
+
+
+def test_labels_that_would_lose_or_swap_data_are_refused(tmp_path):
+    with pytest.raises(fishassess.InputError, match=r"'\+gp' is not an age"):
+        read(tmp_path, "year,1,2,+gp\n2000,10,20,30\n", "catch_at_age")
+    with pytest.raises(fishassess.InputError, match="no column"):
+        read(tmp_path, "Año;Captura (Argentina)\n1980;5\n", column="Captura (Uruguay)")
+    with pytest.raises(fishassess.InputError, match="cell A3: this row has no label"):
+        read(tmp_path, "Flota;Año;CPUE\nA;1980;5\n;1981;6\n", "index", where={"Flota": "A"})
 
 
 def test_a_blank_catch_at_either_end_is_told():

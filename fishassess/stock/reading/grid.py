@@ -44,6 +44,8 @@ class Grid:
     path: Path
     sheet: str | None
     rows: list[list[Cell]]
+    # Separated by spaces alone, where an empty cell leaves no trace.
+    spaced: bool = False
 
     def problem(self, cell: Cell, cause: str, fix: str) -> Problem:
         sheet = f"sheet '{self.sheet}', " if self.sheet else ""
@@ -58,10 +60,10 @@ def read_grids(path: Path, sheet: str | None = None, cell_range: str | None = No
     if path.suffix.lower() in (".xls", ".ods"):
         raise file_error(path, f"{path.suffix} workbooks are not read", "Save it as .xlsx or CSV.")
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
-        sheets: dict[str | None, list[list[Cell]]] = dict(_workbook_rows(path, sheet))
-    else:
-        sheets = {None: _text_rows(path)}
-    return [Grid(path, name, _squared(rows, cell_range, path)) for name, rows in sheets.items()]
+        return [Grid(path, name, _squared(rows, cell_range, path)) for name, rows in _workbook_rows(path, sheet)]
+    text = read_text(path)
+    delimiter = find_delimiter(text)
+    return [Grid(path, None, _squared(_text_rows(text, delimiter, path), cell_range, path), delimiter is None)]
 
 
 def find_delimiter(text: str) -> str | None:
@@ -74,15 +76,19 @@ def find_delimiter(text: str) -> str | None:
         widths = Counter(len(row) for row in csv.reader(lines, delimiter=delimiter) if len(row) > 1)
         evenness[delimiter] = max(widths.values(), default=0)
     best = max(evenness.values())
-    if best < min(2, len(lines)):
+    # Where every line has the same number of words and the first has no comma, commas are decimal marks.
+    by_spaces = {len(re.sub(r" +\(", "(", line).split()) for line in lines}
+    is_spaced = len(by_spaces) == 1 and by_spaces != {1} and not any(mark in lines[0] for mark in evenness)
+    if is_spaced or best < min(2, len(lines)):
         return None
     # Commas come last because decimal commas also cut lines evenly.
     return next(delimiter for delimiter, count in evenness.items() if 2 * count > best)
 
 
-def _text_rows(path: Path) -> list[list[Cell]]:
-    text = read_text(path)
-    delimiter = find_delimiter(text)
+def _text_rows(text: str, delimiter: str | None, path: Path) -> list[list[Cell]]:
+    if delimiter is None:
+        # A unit belongs to the heading before it.
+        text = re.sub(r" +\(", "(", text)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter or " ", skipinitialspace=True)
     try:
         return [

@@ -18,11 +18,12 @@ _SYNONYMS = {
     "weight": ("peso",),
     "maturity": ("madurez", "mature", "maduro", "madura"),
     "selectivity": ("seleccion", "selectividad"),
+    "notes": ("note", "comments", "source", "nota", "notas", "observaciones", "comentarios", "fuente"),
     "value": ("values", "valor", "valores"),
 }
 _ENGLISH = {synonym: word for word, synonyms in _SYNONYMS.items() for synonym in synonyms}
 _BRACKETED = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
-_SUMMARY = re.compile(r"((grand |gran |sub)?total(es|s)?|suma?|promedio|media|mean|average)\b\D*")
+_SUMMARY = re.compile(r"((grand |gran |sub)?total(es|s)?|suma?|promedio|media|mean|average)\b.*")
 _AGE = re.compile(r"(?:age|edad|a|e|x)?[ _.]?(\d{1,3})(?:[.,]0+)? ?(\+)?", re.ASCII)
 _YEAR = re.compile(r"(\d{1,4})(?:[.,]0{1,2})?\*?", re.ASCII)
 
@@ -40,13 +41,15 @@ def meaning(heading: str) -> str:
 
 
 def bracketed_unit(heading: str) -> str | None:
-    found = _BRACKETED.search(plain(heading))
+    """The unit in 'Captura (t)' or 'Captura en kg'."""
+    found = _BRACKETED.search(plain(heading)) or re.search(r" (?:en|in) (.+)$", plain(heading))
     return found[1].strip() if found else None
 
 
 def matching(name: str, headings: list[str]) -> list[int]:
     """Positions of the headings that are `name` to the letter or, failing that, that mean it."""
-    for reading in (plain, meaning):
+    # A name with brackets of its own, like 'Captura (Uruguay)', must not match another's.
+    for reading in (plain,) if _BRACKETED.search(name) else (plain, meaning):
         if found := [position for position, text in enumerate(headings) if reading(text) == reading(name)]:
             return found
     return []

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from fishassess.common.errors import InputError, Problem, raise_if_any, suggest
+from fishassess.stock.reading import guards
 from fishassess.stock.reading.grid import Cell, Grid
 from fishassess.stock.reading.headers import as_age, as_year, is_summary, matching, meaning, plain
 from fishassess.stock.reading.numbers import is_missing, is_number
@@ -12,6 +13,9 @@ from fishassess.stock.reading.numbers import is_missing, is_number
 # Year and age; None where the table does not vary by it.
 Key = tuple[int | None, int | None]
 Rows = list[list[Cell]]
+
+_LABEL_FIX = "Correct it, or label the row 'Total'."
+_SEASON_FIX = "Give each season or date one calendar year, such as the one it starts in, the same way in every table."
 
 
 @dataclass(frozen=True)
@@ -43,7 +47,8 @@ def find_table(grid: Grid, wanted: Wanted) -> Found:
     names = [meaning(cell.text) for cell in heading]
     year = names.index("year") if "year" in names else None
     age = names.index("age") if wanted.by_age and "age" in names else None
-    _refuse_overflow(grid, heading, body)
+    guards.refuse_second_table(grid, heading, rows[1:])
+    guards.refuse_overflow(grid, heading, body)
     columns: dict[int, int | None]
     title = ""
     if wanted.by_age and age is None:
@@ -51,7 +56,11 @@ def find_table(grid: Grid, wanted: Wanted) -> Found:
     else:
         labels = {year, age, *(position for name in wanted.where for position in _named(name, heading))}
         position = _value_column(grid, heading, body, wanted, labels)
+        guards.refuse_spill(grid, heading, body, position)
         columns, title = {position: None}, heading[position].text
+        if body and not is_number(below := body[0][position].text) and not is_missing(below):
+            # A row of units under the headings.
+            title = f"{title} ({below.strip('()[]')})"
     cells = _keyed_cells(grid, body, year, age, columns)
     if not cells:
         raise NoTableError(grid.problem(heading[0], "the table has headings but no data", "Export it again."))
@@ -84,16 +93,26 @@ def _run_of(row: list[Cell], read: Callable[[str], int | None], least: int) -> l
     return list(run) if is_run else []
 
 
+def _heads_years(row: list[Cell]) -> bool:
+    """Whether a row has a year heading with the years below it, not beside it."""
+    names = [meaning(cell.text) for cell in row if cell.text]
+    return "year" in names and len(names) > 1 and not any((as_year(name) or 0) >= 1000 for name in names)
+
+
 def _from_heading(grid: Grid, by_age: bool) -> Rows:
     """The rows from the heading down, turned if need be so that years run down a column headed 'year'."""
     for number, row in enumerate(grid.rows):
         rows, names = grid.rows[number:], [meaning(cell.text) for cell in row]
-        if years := _run_of(row, as_year, 1000):
+        # "Period; 1990; 1995" above a table that has its own year column is a title.
+        if (years := _run_of(row, as_year, 1000)) and not any(_heads_years(below) for below in rows[1:]):
+            guards.refuse_ragged(grid, rows)
+            guards.refuse_second_run(grid, rows[1:])
             label = _label_column(rows, years)
             turned = [list(column) for column in zip(*rows, strict=True)]
             heading = [cell._replace(text="") for cell in turned[0]] if label is None else turned.pop(label)
             return [[heading[0]._replace(text="year"), *heading[1:]], *turned]
         if by_age and (ages := _run_of(row, as_age, 0)):
+            guards.refuse_ragged(grid, rows)
             label = _label_column(rows, ages)
             dated = label is not None and any(as_year(below[label].text) for below in rows[1:])
             renamed = [cell._replace(text="year" if dated else "") for cell in row]
@@ -101,6 +120,7 @@ def _from_heading(grid: Grid, by_age: bool) -> Rows:
         is_heading = "year" in names or (by_age and "age" in names)
         # "Year: 2024" among the notes above a table is not its heading.
         if is_heading and sum(map(bool, names)) > 1 and not any(is_number(cell.text) for cell in row):
+            guards.refuse_ragged(grid, rows)
             return rows
     first = grid.rows[0] if grid.rows else []
     if not by_age and len(first) == 2 and (as_year(first[0].text) or 0) >= 1000:
@@ -120,23 +140,17 @@ def _selected(grid: Grid, rows: Rows, where: dict[str, str]) -> Rows:
     body = rows[1:]
     for name, label in where.items():
         position = _one_column(grid, rows[0], name)
+        unlabelled = (row for row in body if not row[position].text and any(as_year(cell.text) for cell in row))
+        if (row := next(unlabelled, None)) and not any(is_summary(cell.text) for cell in row):
+            raise grid.error(
+                row[position], "this row has no label to choose it by", "Unmerge the cells, and fill each row."
+            )
         kept = [row for row in body if plain(row[position].text) == plain(label)]
         if not kept:
             fix = suggest(label, {row[position].text for row in body})
             raise grid.error(rows[0][position], f"no row has '{label}' in this column", fix)
         body = kept
     return body
-
-
-def _refuse_overflow(grid: Grid, heading: list[Cell], body: Rows) -> None:
-    """A number past the last heading is how a decimal comma shows in a comma-separated file."""
-    if grid.sheet is not None or heading[0].row != heading[-1].row:
-        return
-    width = max(position for position, cell in enumerate(heading) if cell.text) + 1
-    for row in body:
-        if extra := next((cell for cell in row[width:] if is_number(cell.text)), None):
-            fix = "If a comma inside a number split it, save the file with semicolons. Otherwise head the column."
-            raise grid.error(extra, "the row has more values than the table has headings", fix)
 
 
 def _one_column(grid: Grid, heading: list[Cell], name: str) -> int:
@@ -166,7 +180,7 @@ def _age_columns(grid: Grid, heading: list[Cell], body: Rows) -> dict[int, int]:
     for position, cell in enumerate(heading):
         if (age := as_age(cell.text)) is not None:
             columns[position] = age
-        elif (is_missing(cell.text) or re.search(r"\d", cell.text)) and any(
+        elif (is_missing(cell.text) or re.search(r"[\d+]|plus|\bmas\b", plain(cell.text))) and any(
             is_number(row[position].text) for row in body
         ):
             # Passing over it would lose the first or last age without a word.
@@ -189,10 +203,13 @@ def _keyed_cells(
         has_numbers = any(is_number(row[position].text) for position in columns)
         if unread or (year is None and age is None and not has_numbers):
             # Rows of units, notes and totals are not data; any other row with numbers must not be lost.
-            if has_numbers and not any(is_summary(cell.text) for cell in row):
+            labels = [label for label, _ in unread]
+            if has_numbers and not any(is_summary(cell.text) for cell in (labels if labels[0].text else row)):
                 label, kind = unread[0]
                 cause = f"the row has values, but '{label.text}' is not {kind}"
-                problems.append(grid.problem(label, cause, "Correct it, or label the row 'Total'."))
+                problems.append(
+                    grid.problem(label, cause, _SEASON_FIX if re.search(r"\d[-/]\d", label.text) else _LABEL_FIX)
+                )
             continue
         for position, column_age in columns.items():
             key, cell = (year, age if column_age is None else column_age), row[position]

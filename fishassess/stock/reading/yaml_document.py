@@ -56,6 +56,9 @@ class Origin:
 
 
 def read_yaml(path: Path) -> tuple[dict[Any, Any], Origin]:
+    if path.suffix.lower() in (".xlsx", ".xls", ".csv", ".tsv"):
+        fix = "Write one with `fishassess init`, and point to the table from it: {file: ..., column: ...}."
+        raise file_error(path, "a YAML file is needed here, not a table", fix)
     text = read_text(path)
     content, lines = parse_yaml(text, path)
     if not isinstance(content, dict):
