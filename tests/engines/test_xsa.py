@@ -11,12 +11,12 @@ from tests.support import codes, fit_document, reference, shipped, shipped_fit, 
 AGES = np.arange(1, 7)
 
 
-def simulated_vpa(exact=True, sd=0.0, drift=0.0, **settings):
+def simulated_vpa(exact=True, sd=0.0, drift=0.0, closed=None, **settings):
     """A stock with known numbers, fished by Baranov's equation, with F flat over the old ages."""
     generator, selectivity = np.random.default_rng(2), np.array([0.1, 0.5, 1, 1, 1, 1])
     numbers, catch, survey = [1e5 * np.exp(-0.5 * AGES)], {}, {}
     for year, rate in zip(range(2000, 2020), 0.4 + 0.2 * np.sin(np.arange(20) / 3), strict=True):
-        total = 0.2 + rate * selectivity
+        total = 0.2 + rate * selectivity * (year != closed)
         catch[year] = (numbers[-1] * (1 - 0.2 / total) * (1 - np.exp(-total))).tolist()
         mean_alive = (np.exp(-0.5 * total) - np.exp(-0.75 * total)) / (0.25 * total)
         error = np.exp(sd * generator.standard_normal(6) + drift * max(year - 2008, 0))
@@ -215,3 +215,9 @@ def test_a_cohort_without_information_is_named():
     _, document = simulated_vpa(f_shrinkage=False, taper_range=5)
     check = next(check for check in fit_document(document).checks if check.code == "cohort_without_information")
     assert "age 5 in 2000-2014" in str(check.message)
+
+
+@pytest.mark.parametrize("closed", [2012, 2019])
+def test_a_year_without_catch_neither_stops_the_iteration_nor_empties_the_plus_group(closed):
+    truth, document = simulated_vpa(closed=closed)
+    assert numbers_of(fit_document(document))[:-1] == pytest.approx(truth[:-1], rel=0.01)

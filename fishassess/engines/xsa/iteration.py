@@ -16,6 +16,9 @@ from fishassess.engines.xsa.tuning import Tuning
 from fishassess.stock.models.xsa import XsaSettings
 
 _ITERATIONS_BEFORE_POWER = 5
+# The usual test is on last-year F alone, which passes at once if that year had next to no catch. So the mean
+# squared change in log survivors must be small too.
+_SETTLED_SURVIVORS = 1e-8
 
 
 class Estimates(NamedTuple):
@@ -153,10 +156,15 @@ class Xsa:
         with np.errstate(all="ignore"):
             for iteration in range(1, settings.max_iterations + 1):
                 last = self._round(survivors[active], observed[active], earlier_error)
+                drift = np.mean(
+                    np.nan_to_num(np.log(last.survivors / survivors[active]), posinf=1, neginf=1) ** 2, axis=1
+                )
                 survivors[active] = last.survivors
                 change = np.mean((last.fishing[:, -1] - two_back) ** 2, axis=1)
-                converged[active] = change <= settings.tolerance
-                going = (change > settings.tolerance) & (iteration < settings.max_iterations)
+                converged[active] = (change <= settings.tolerance) & (
+                    drift <= max(settings.tolerance, _SETTLED_SURVIVORS)
+                )
+                going = ~converged[active] & np.isfinite(change) & (iteration < settings.max_iterations)
                 numbers[active[~going]], fishing[active[~going]] = last.numbers[~going], last.fishing[~going]
                 if iteration == _ITERATIONS_BEFORE_POWER:
                     earlier_error = last.calibration.error

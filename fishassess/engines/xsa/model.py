@@ -65,6 +65,9 @@ class ExtendedSurvivors(CatchAtAgeModel):
         numbers = np.empty((len(rate), years + 1, len(self.ages)))
         numbers[:, :-1, :-1] = outcome.numbers
         numbers[:, :-1, -1] = self.catches.numbers[:, -1] / np.where(rate > 0, rate * exposure, np.inf)
+        # A year without catch says nothing of the plus group, so it holds the survivors of the year before.
+        for row in np.flatnonzero(self.catches.weight[1:] == 0) + 1:
+            numbers[:, row, -1] = numbers[:, row - 1, -2:].sum(axis=1) * survival[:, row - 1]
         numbers[:, -1, 1:-1] = outcome.survivors[:, years:]
         numbers[:, -1, -1] = outcome.survivors[:, years - 1] + numbers[:, -2, -1] * survival[:, -1]
         recruits = outcome.numbers[:, :, 0]
