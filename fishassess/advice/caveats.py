@@ -9,18 +9,19 @@ from fishassess.advice.projection import Projection
 from fishassess.common.arrays import Array
 from fishassess.common.text import Share, Text
 from fishassess.engines.results import Check
-from fishassess.stock.risk import OPTION_KEYS, Scenario
+from fishassess.stock.risk import OPTION_KEYS, Risk, Scenario
 
 # Fewer failing simulations than this make the risk, and so the CBA, mostly noise.
 _FEWEST_FAILURES = 10
 # Ratios of mean to median catch; a lognormal with a CV of 0.5 has 1.12.
 _SKEW, _WILD_SKEW = 1.15, 2.0
+_TINY_TARGET = 0.01
 _GENERAL_KEYS = OPTION_KEYS | {"notes", "control", "interim"}
 
 
-def projection_caveats(projection: Projection, max_risk: float, unfished_future: Array) -> Iterator[Check]:
+def projection_caveats(projection: Projection, settings: Risk, unfished_future: Array) -> Iterator[Check]:
     """`unfished_future` is the biomass of each simulation in the last year, without fishing."""
-    independent = len(np.unique(projection.draw))
+    independent, max_risk, targets = len(np.unique(projection.draw)), settings.max_risk, settings.target
     if np.ptp(unfished_future) == 0:
         finding = Text(
             "The projection has no uncertainty, so each risk is 0 or 1 and the CBA has no safety margin.",
@@ -43,6 +44,19 @@ def projection_caveats(projection: Projection, max_risk: float, unfished_future:
             finding,
             Text("Use more replicates and simulations.", "Use más réplicas y simulaciones."),
         )
+    if len({fit.model.status_series for fit, _ in projection.members}) > 1:
+        finding = Text(
+            "The pooled models measure the target on different things: total biomass in some, spawning biomass in "
+            "others.",
+            "Los modelos combinados miden el objetivo sobre cosas distintas: biomasa total en unos, reproductiva en "
+            "otros.",
+        )
+        next_step = Text(
+            "Use a relative target such as 0.3B0, never one in tonnes.",
+            "Use un objetivo relativo como 0,3B0, nunca en toneladas.",
+        )
+        absolute = any(target.reference is None for target in targets)
+        yield Check("mixed_measures", "unreliable" if absolute else "caution", finding, next_step)
     stated = projection.scenario.model_fields_set & Scenario.model_fields.keys()
     start = projection.scenario.start
     for fit, _ in projection.members:
@@ -77,7 +91,10 @@ def recommendation_caveats(advice: Recommendation, projection: Projection, named
             **slots,
         )
         yield Check(
-            "target_unreachable", "caution", finding, Text("Try a later horizon.", "Pruebe un horizonte más lejano.")
+            "target_unreachable",
+            "caution",
+            finding,
+            Text("Try another horizon or target.", "Pruebe otro horizonte u objetivo."),
         )
     if advice.outcome == "unbounded":
         finding = Text(
@@ -107,6 +124,19 @@ def recommendation_caveats(advice: Recommendation, projection: Projection, named
             "unreliable" if advice.cba > _WILD_SKEW * advice.median_catch else "caution",
             finding,
             next_step,
+        )
+    if advice.target.reference is None and advice.limit < _TINY_TARGET * advice.future.biomass_quantiles[2, 0]:
+        finding = Text(
+            "The target is {limit} {unit}, under 1% of the present stock.",
+            "El objetivo es {limit} {unit}, menos del 1% del stock actual.",
+            limit=advice.limit,
+            unit=projection.units.biomass_label,
+        )
+        yield Check(
+            "target_tiny",
+            "caution",
+            finding,
+            Text("For a percentage, write it like 30%B0.", "Un porcentaje se escribe así: 30%B0."),
         )
     sustainable = projection.point_reference("MSY")
     if advice.control == "catch" and advice.cba is not None and advice.cba > sustainable:

@@ -51,7 +51,7 @@ def plan_of(option: Option, projection: Projection, years: list[int]) -> Plan:
     """`years` are those in which the option applies."""
     plan = _basic_plan(option, projection, years)
     if option.extra_catch:
-        plan = _with_extra_catch(plan, option.extra_catch, projection)
+        plan = _with_extra_catch(plan, option.extra_catch, projection, years[0])
     return replace(plan, label=joined(": ", option.name, plan.label)) if option.name else plan
 
 
@@ -97,7 +97,8 @@ def _rule_plan(rule: ControlRule, projection: Projection) -> Plan:
         wanted, previous = situation.attempt(harvest).catch, situation.previous_catch
         held = np.clip(wanted, previous * (1 - rule.max_change), previous * (1 + rule.max_change))
         # The cap must not keep a fishery open below the limit, nor closed for ever after a year without catch.
-        return Harvest(catch=np.where((biomass > limit) & (previous > 0), held, wanted))
+        binds = (biomass > limit) & (previous > 0) & (held != wanted)
+        return Harvest(catch=np.where(binds, held, 0), rate=np.where(binds, 0, harvest.rate))
 
     label = Text(
         "Rule: F {rate} from {trigger}",
@@ -108,7 +109,7 @@ def _rule_plan(rule: ControlRule, projection: Projection) -> Plan:
     return Plan(label, "F", rate, policy)
 
 
-def _with_extra_catch(plan: Plan, stated: dict[str, Amount], projection: Projection) -> Plan:
+def _with_extra_catch(plan: Plan, stated: dict[str, Amount], projection: Projection, first_year: int) -> Plan:
     fleets = projection.members[0][0].stock.fleets
     for fleet in stated.keys() - {"", *fleets}:
         raise bad_input(f"`extra_catch` names a fleet '{fleet}' that the stock lacks", suggest(fleet, fleets), "risk")
@@ -116,7 +117,9 @@ def _with_extra_catch(plan: Plan, stated: dict[str, Amount], projection: Project
     total, shared = sum(extra.values()), extra.pop("", 0.0)
 
     def policy(situation: Situation) -> Harvest:
-        harvest = plan.policy(situation)
+        # A cap on yearly change must compare the plan's own catches, without the quota on top.
+        own = np.maximum(situation.previous_catch - total * (situation.year > first_year), 0)
+        harvest = plan.policy(situation._replace(previous_catch=own))
         return Harvest(harvest.catch + shared, harvest.rate, extra)
 
     requested = plan.requested and {year: catch + total for year, catch in plan.requested.items()}

@@ -42,7 +42,7 @@ def assess_risk(
         for plan in _plans(scenario, control, projection, advised):
             advice.options.extend(_option_risks(name, plan, projection, questions, scenario))
         unfished = projection.run(constant("catch", 0.0), measures=("biomass",))["biomass"][:, -1]
-        advice.checks.extend(projection_caveats(projection, scenario.max_risk, unfished))
+        advice.checks.extend(projection_caveats(projection, scenario, unfished))
         for recommendation in LevelSearch(projection, name, control, scenario, questions).recommendations():
             advice.advice.append(recommendation)
             advice.checks.extend(recommendation_caveats(recommendation, projection, len(scenarios) > 1))

@@ -212,6 +212,19 @@ def compare_entries(entries: list[Entry]) -> Findings:
             "Los resultados están en unidades distintas; los encabezados muestran las del primero.",
         )
         checks.append(Check("units_differ", "caution", finding))
+    outcomes = [
+        (entry.model["estimates"], [each["cba"] for each in entry.model.get("risk", {}).get("advice", [])])
+        for entry in entries
+    ]
+    if differences and all(outcome == outcomes[0] for outcome in outcomes):
+        finding = Text(
+            "The differences change no estimate and no CBA.", "Las diferencias no cambian ninguna estimación ni CBA."
+        )
+        next_step = Text(
+            "A varied setting may be unused, or overridden by a fleet or a scenario.",
+            "Puede que la opción variada no se use, o que la reemplace la de una flota o un escenario.",
+        )
+        checks.append(Check("no_effect", "note", finding, next_step))
     values = {
         "models": [
             {

@@ -8,7 +8,7 @@ from fishassess.analysis.findings import Findings
 from fishassess.analysis.fit import input_checks
 from fishassess.api.core import StockSource, as_stock
 from fishassess.common import terms
-from fishassess.common.errors import InputError, bad_input, suggest
+from fishassess.common.errors import InputError, Problem, bad_input, suggest
 from fishassess.common.exhibits import Cell, Table
 from fishassess.common.text import Text
 from fishassess.engines.dispatcher import prepare
@@ -33,6 +33,11 @@ def _obstacle(stock: Stock, engine: str) -> InputError | None:
     return None
 
 
+def _in_brief(problem: Problem) -> str:
+    is_own_key = problem.file is None and len(problem.path) == 1
+    return (f"`{problem.path[0]}`: " if is_own_key else "") + f"{problem.cause}. {problem.fix}"
+
+
 def check(stock: StockSource) -> StockResults:
     """Validate a stock without fitting it.
 
@@ -52,7 +57,7 @@ def check(stock: StockSource) -> StockResults:
             name for name, model in stock.models.items() if model.engine == engine and name not in results.failures
         ]
         obstacle = None if ready else _obstacle(stock, engine)
-        reason = obstacle and f"{obstacle.problems[0].cause}. {obstacle.problems[0].fix}"
+        reason = obstacle and _in_brief(obstacle.problems[0])
         engines[engine] = {"usable": obstacle is None, "models": ready, "reason": reason}
         rows.append([engine, terms.NO if obstacle else terms.YES, ", ".join(ready), reason or ""])
     headers = [

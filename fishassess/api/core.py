@@ -8,7 +8,7 @@ from typing import Any
 from fishassess.advice.outcomes import Advice
 from fishassess.advice.risk import assess_risk
 from fishassess.analysis.fit import Fit, fit_case
-from fishassess.common.errors import bad_input
+from fishassess.common.errors import InputError, bad_input
 from fishassess.stock.case import Case
 from fishassess.stock.risk import Control, Criterion, Risk
 from fishassess.stock.run import Profile, Run, load_profile
@@ -97,8 +97,12 @@ def risk(
     else:
         members = _pool([(subject, 1.0)] if isinstance(subject, Fit) else subject, seed)
     names = [scenario] if isinstance(scenario, str) else scenario or ()
-    with members[0][0].stock.origin.locating():
+    try:
         return assess_risk(members, overrides, names)
+    except InputError as error:
+        # A value that came as an argument has no line in the stock file.
+        is_argument = any(set(problem.path[1:2]) & overrides.model_fields_set for problem in error.problems)
+        raise (error if is_argument else members[0][0].stock.origin.locate(error)) from None
 
 
 def _pool(members: Sequence[tuple[Fit, float]], seed: int | None) -> list[tuple[Fit, float]]:

@@ -43,5 +43,12 @@ def simulate(
     drawn = simulated_indices(solution.indices, case.stock.indices, stream(run.seed, "simulate"), sigma)
     document = case.with_indices(drawn).stock.document()
     truth = {name: float(values[0]) for name, values in solution.point.estimates.items() if math.isfinite(values[0])}
+    if sigma is not None:
+        for index in drawn:
+            # The stated CV no longer describes these values.
+            document["indices"][index] = {
+                key: each for key, each in document["indices"][index].items() if key not in ("cv", "scale_cv")
+            }
+            truth |= {key: sigma for key in (f"sigma_{index}",) if key in truth}
     name = stock.name.removesuffix(_SUFFIX) + _SUFFIX
     return stock_from(document | {"name": name, "provenance": "illustrative", "truth": truth})

@@ -62,6 +62,7 @@ class Model(ABC):
     default_bootstrap: Literal["parametric", "residual"] = "parametric"
     # The keys of a scenario, beyond the options, that its projection acts on.
     scenario_keys: frozenset[str] = frozenset()
+    samples_posterior = False
     # Whether it can predict an index in final years that have catch but no index.
     can_hindcast = True
     # Said beside the advice, where a target does not mean what it usually does.

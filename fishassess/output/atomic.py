@@ -1,6 +1,7 @@
 """Writes files so that an interruption or a full disk leaves the earlier ones whole."""
 
 import contextlib
+import errno
 import os
 import shutil
 import signal
@@ -37,7 +38,13 @@ def write_files(folder: Path, contents: Mapping[str, bytes], remove: Iterable[st
                     _remove(folder, name)
     except OSError as error:
         cause = f"the results cannot be written ({error.strerror or error})"
-        fix = "Free some space, close any of these files that is open, or choose another --out."
+        usual = "Free some space" if error.errno == errno.ENOSPC else "Close any of these files that is open"
+        in_the_way = isinstance(error, FileExistsError | NotADirectoryError)
+        fix = (
+            "A file is in the way of this folder: choose another --out."
+            if in_the_way
+            else f"{usual}, or choose another --out."
+        )
         raise InputError(Problem(cause, fix, file=str(folder))) from None
 
 

@@ -18,7 +18,7 @@ def headline(model: ModelResults) -> dict[str, Any]:
     estimates = model.fit.estimates
     return {
         "verdict": model.verdict,
-        "sampled": model.fit.solution.posterior is not None,
+        "sampled": model.fit.model.samples_posterior,
         "estimates": {name: estimates[name].value for name in _HEADLINE_ESTIMATES if name in estimates},
         "cba": {
             f"{each.scenario}, {each.target.text}, {each.horizon}": each.cba

@@ -68,9 +68,7 @@ def data_tables(stock: Stock) -> Iterator[Table]:
         elif aged is not None:
             by_age.append((heading, aged))
     if by_year:
-        years = list(
-            range(min(table.years[0] for _, table in by_year), max(table.years[-1] for _, table in by_year) + 1)
-        )
+        years = sorted({year for _, table in by_year for year in range(table.years[0], table.years[-1] + 1)})
         columns = [YearSeries(table.cells).array(years).tolist() for _, table in by_year]
         headers = [terms.YEAR, *(heading for heading, _ in by_year)]
         yield Table(

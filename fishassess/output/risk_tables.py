@@ -61,7 +61,8 @@ def _mass(advice: Advice, label: Words, year: int | str = "") -> Words:
 
 
 def _measured(advice: Advice) -> Words:
-    return label_of(advice.fit, advice.fit.model.status_series).name
+    names = {fit.model.status_series: label_of(fit, fit.model.status_series).name for fit, _ in advice.members}
+    return joined(" / ", *names.values())
 
 
 def cba_table(advice: Advice) -> Table:
@@ -71,24 +72,30 @@ def cba_table(advice: Advice) -> Table:
     columns: list[tuple[Words, Sequence[Cell]]] = [
         (terms.SCENARIO, [each.scenario if several else None for each in advice.advice]),
         (terms.TARGET, [each.target.label for each in advice.advice]),
-        (
-            _mass(advice, Text("Limit", "Límite")),
-            [each.limit if each.target.reference else None for each in advice.advice],
-        ),
         (terms.HORIZON, [each.horizon for each in advice.advice]),
+        (terms.YEAR, [None if year else each.catch_year for each in advice.advice]),
+    ]
+    supporting: list[tuple[Words, Sequence[Cell]]] = [
         *(
             (words, [each.level if each.control == control else None for each in advice.advice])
             for control, words in CONTROL_WORDS.items()
             if control != "catch"
         ),
-        (terms.YEAR, [None if year else each.catch_year for each in advice.advice]),
+        (
+            _mass(advice, Text("Limit", "Límite")),
+            [each.limit if each.target.reference else None for each in advice.advice],
+        ),
     ]
-    columns = [column for column in columns if any(cell is not None for cell in column[1])]
+    # The CBA comes straight after what it answers, so that a narrow screen shows it.
+    columns, supporting = (
+        [column for column in each if any(cell is not None for cell in column[1])] for each in (columns, supporting)
+    )
     following = joined(" ", terms.CATCH, year + 1) if year else Text("Catch a year later", "Captura al año siguiente")
     columns += [
         (_mass(advice, "CBA", year or ""), [each.cba for each in advice.advice]),
         (_mass(advice, terms.MONTE_CARLO_ERROR), [each.cba_error for each in advice.advice]),
         (_mass(advice, following), [each.cba and each.catch_by_year[each.catch_year + 1] for each in advice.advice]),
+        *supporting,
         (terms.RISK, [Share(each.risk) for each in advice.advice]),
     ]
     note = Text(

@@ -72,10 +72,13 @@ def advice_sentences(advice: Advice | None) -> Iterator[Words]:
             **slots,
         )
         return
-    if len(advice.advice) == 1:
+    if len(advice.advice) == 1 and first.outcome == "unreachable":
+        yield Text("CBA for {year}: no catch", "CBA para {year}: sin captura", **slots)
+        yield Text("The target is missed even without fishing.", "El objetivo no se cumple ni aun sin pesca.")
+    elif len(advice.advice) == 1:
         yield Text("CBA for {year}: {lowest} {unit}", "CBA para {year}: {lowest} {unit}", **slots)
         yield Text(
-            "The biologically acceptable catch (CBA) is the largest that keeps at {risk} the risk of being below "
+            "The biologically acceptable catch (CBA) is the largest that keeps within {risk} the risk of being below "
             "{target} ({limit} {unit}) {criterion}, {horizon}.",
             "La captura biológicamente aceptable (CBA) es la mayor que mantiene en {risk} el riesgo de estar bajo "
             "{target} ({limit} {unit}) {criterion}, {horizon}.",
@@ -91,10 +94,10 @@ def advice_sentences(advice: Advice | None) -> Iterator[Words]:
             "CBA for {year}: {lowest} to {highest} {unit}", "CBA para {year}: {lowest} a {highest} {unit}", **slots
         )
         yield Text(
-            "The biologically acceptable catch (CBA) depends on the choices in the table below. Each keeps the risk "
-            "of missing its target within {risk}.",
-            "La captura biológicamente aceptable (CBA) depende de las alternativas de la tabla. Cada una mantiene "
-            "dentro del {risk} el riesgo de no cumplir su objetivo.",
+            "The biologically acceptable catch (CBA) depends on the choices in the table below. The allowed risk of "
+            "missing a target is {risk}.",
+            "La captura biológicamente aceptable (CBA) depende de las alternativas de la tabla. El riesgo admitido "
+            "de no cumplir un objetivo es del {risk}.",
             risk=Share(first.max_risk),
         )
     last = {"year": int(fit.model.years[-1]), "catch": fit.model.last_catch, "unit": unit}

@@ -138,3 +138,25 @@ def test_an_interim_year_moves_the_advice_on():
     answer = fishassess.risk(fit_document(document, 200)).advice[0]
     assert (answer.catch_year, answer.catch_by_year[2020]) == (2021, 5000)
     assert answer.cba == pytest.approx(answer.level)
+
+
+def test_a_scenarios_interim_year_replaces_the_usual_one_whole():
+    document = simulated_document()
+    document["risk"] |= {"interim": {"catch": 5000}, "scenarios": {"by_rate": {"interim": {"f": 0.3}}}}
+    fit = fit_document(document)
+    assert fishassess.risk(fit).advice[0].catch_by_year[2020] == pytest.approx(0.3 * value(fit, "B_last"))
+
+
+def test_a_capped_rule_with_a_quota_on_top_settles_where_the_uncapped_one_does():
+    rule = {"f": 0.05, "trigger": "0.2B0"}
+    options = [{"rule": each, "extra_catch": 3000} for each in (rule, rule | {"max_change": 0.15})]
+    _, free, capped = fishassess.risk(shipped_fit("ling", "published"), horizon=2060, options=options).options
+    assert capped.catch_by_year[2060] == pytest.approx(free.catch_by_year[2060], rel=1e-3)
+
+
+def test_doubtful_questions_get_a_caveat():
+    assert "target_tiny" in codes(fishassess.risk(shipped_fit("ling", "published"), 30))
+    mixed = [(shipped_fit("ling", name), 1) for name in ("published", "aspm")]
+    assert fishassess.risk(mixed, "100kt", simulations=20).verdict == "unreliable"
+    with pytest.raises(fishassess.InputError, match="looks like a list"):
+        fishassess.risk(mixed[0][0], catch="19000,23400")

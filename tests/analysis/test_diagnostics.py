@@ -110,3 +110,9 @@ def test_diagnostics_feed_the_verdict():
     model = fishassess.result_document([results])["stocks"][0]["models"]["xsa"]
     assert model["verdict"] == "caution"
     assert "retrospective_pattern" in {check["code"] for check in model["checks"]}
+
+
+def test_a_posterior_is_diagnosed_without_replicates_too():
+    found = fishassess.diagnose(shipped_fit("ling", "bayes"), peels=2)
+    assert list(found.values["retrospective"]["biomass"]["peels"]) == [1996, 1995]
+    assert "self_test_skipped" in codes(found)

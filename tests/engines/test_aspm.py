@@ -327,3 +327,26 @@ def test_a_mean_catch_pulled_up_by_huge_draws_is_flagged():
 def test_biology_that_does_not_fit_the_model_is_named(biology, message):
     with pytest.raises(fishassess.InputError, match=message):
         fit_document(document(biology=biology))
+
+
+@pytest.mark.parametrize(
+    "override",
+    [{"maturity": {"knife_edge": 5}}, {"selectivity": {"a50": 4, "a95": 8}}, {"growth": {"k": 0.5, "W_inf": 3}}],
+)
+def test_a_models_curve_replaces_whatever_form_the_stock_states(override):
+    overriding = document(biology={"weight": [1] * 10})
+    overriding["models"]["model"]["biology"] = override
+    direct = document(biology=override if "growth" in override else override | {"weight": [1] * 10})
+    assert fit_document(overriding).series == fit_document(direct).series
+
+
+def test_a_cap_that_never_binds_changes_nothing_with_two_fleets():
+    stock = document()
+    del stock["catch"]
+    stock["fleets"] = {
+        "trawl": {"catch": by_year(CATCH / 2)},
+        "line": {"catch": by_year(CATCH / 4), "selectivity": {"knife_edge": 6}},
+    }
+    rules = [{"rule": {"f": "Fmsy", "trigger": "0.1B0"} | cap} for cap in ({}, {"max_change": 100})]
+    _, free, capped = fishassess.risk(fit_document(stock), options=rules, simulations=1).options
+    assert capped.future.rate == pytest.approx(free.future.rate)

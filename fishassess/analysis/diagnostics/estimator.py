@@ -88,8 +88,7 @@ def _refitted(fit: Fit, count: int | None) -> tuple[Draws | None, list[Check]]:
         return None, []
     if fit.solution.refit is not None:
         return bootstrap(fit.solution, "parametric", count or _BATCHED_SELF_TESTS, generator).draws, []
-    if fit.solution.posterior is None:
-        return None, []
+
     if count is None:
         finding = Text(
             "The self-test samples a posterior for each data set, so it runs only when asked for with --self-tests.",

@@ -13,7 +13,7 @@ def run_diagnostics(fit: Fit, peels: int, self_tests: int | None) -> Findings:
     solution = fit.solution
     parts = [residual_runs(fit)]
     checks = []
-    if solution.refit is None and solution.posterior is None:
+    if solution.refit is None and not fit.model.samples_posterior:
         finding = Text(
             "The data estimate nothing in this model, so only its residuals can be tested.",
             "Los datos no estiman nada en este modelo, así que solo pueden examinarse sus residuos.",

@@ -110,8 +110,10 @@ class AgeModel(Model):
     def reference_checks(self, point: Draws) -> list[Check]:
         first, last = self.reference_rows(None)[0]
         finding = Text(
-            "Reference points and projections use the biology and selectivity of {years}.",
-            "Los puntos de referencia y las proyecciones usan la biología y la selectividad de {years}.",
+            "Unless they state other years, reference points and projections use the biology and selectivity of "
+            "{years}.",
+            "Si no indican otros años, los puntos de referencia y las proyecciones usan la biología y la "
+            "selectividad de {years}.",
             years=spans(range(first, last + 1)),
         )
         checks = [Check("reference_years", "note", finding)]

@@ -45,6 +45,8 @@ _FEW_PAIRS = 15
 class SequentialModel(CatchAtAgeModel):
     """Its draws also hold `mortality`, `natural_deaths` and `extraction`, each (draws, years, ages)."""
 
+    samples_posterior = True
+
     def __init__(self, case: Case) -> None:
         assert isinstance(case.settings, MssimSettings)
         self.settings = settings = case.settings

@@ -28,6 +28,7 @@ from fishassess.stock.run import Run
 
 
 class BayesianProductionModel(Model):
+    samples_posterior = True
     scenario_keys = SCENARIO_KEYS
 
     def __init__(self, case: Case) -> None:
