@@ -23,8 +23,17 @@ _NAMES: dict[str, Words] = {
     "effort": Text("effort", "esfuerzo"),
     "indices": terms.INDEX,
     "cv": "CV",
+    "reproduction": Text("Reproduction:", "Reproducción:"),
+    "mature_females": Text("mature females", "hembras maduras"),
+    "relative_fecundity": Text("relative fecundity", "fecundidad relativa"),
+    "egg_survival": Text("egg survival", "supervivencia de huevos"),
+    "spawnings": Text("spawnings", "desoves"),
+    "betas": "β",
+    "pattern": Text("Proposed extraction", "Extracción propuesta"),
+    "target_survival": Text("Target survival", "Supervivencia objetivo"),
+    "accessibility": Text("Accessibility", "Accesibilidad"),
 }
-_UNSPOKEN = ("values", "at_age", "biology", "fleets", "covariates")
+_UNSPOKEN = ("values", "at_age", "biology", "fleets", "covariates", "sustainability", "adaptive")
 
 
 def _heading(stock: Stock, path: KeyPath, illustrative: bool) -> Words:
@@ -40,7 +49,8 @@ def _heading(stock: Stock, path: KeyPath, illustrative: bool) -> Words:
     )
     if path[0] == "indices" and last in ("values", "at_age"):
         unit = stock.indices[str(path[1])].unit or ""
-    heading = with_unit(joined(" ", *words), "" if path[0] == "covariates" else unit)
+    name = joined(", ", *reversed(words)) if path[0] == "fleets" else joined(" ", *words)
+    heading = with_unit(name, "" if path[0] == "covariates" else unit)
     return joined(", ", heading, Text("illustrative", "ilustrativo")) if illustrative else heading
 
 

@@ -22,6 +22,7 @@ _KOBE_WORDS = {
     "green": Text("Both", "Ambos"),
 }
 _MOST_YEARS_SHOWN = 25
+_DECIMALS = 9
 
 
 def by_scenario(advice: Advice) -> Iterator[tuple[str, Words, list[OptionRisk], list[Recommendation]]]:
@@ -58,6 +59,11 @@ def risk_tables(advice: Advice) -> Iterator[Table]:
 
 def _mass(advice: Advice, label: Words, year: int | str = "") -> Words:
     return with_unit(joined(" ", label, year), advice.fit.stock.units.biomass_label)
+
+
+def _shown(amount: float) -> float:
+    """A collapsed stock decays without reaching zero; tables show such a remnant as 0, and `results.json` keeps it."""
+    return round(amount, _DECIMALS)
 
 
 def _measured(advice: Advice) -> Words:
@@ -132,14 +138,9 @@ def _options(
     has_request = any(each.requested_catch_by_year for each in options)
 
     def row(label: Words, requested: float | None, future: Future, risks: list[Cell]) -> list[Cell]:
-        catches: list[Cell] = [*([requested] if has_request else []), future.catch[year], future.catch[horizon]]
-        return [
-            label,
-            *catches,
-            *([future.total_biomass[horizon]] if has_total else []),
-            future.biomass[horizon],
-            *risks,
-        ]
+        total = [future.total_biomass[horizon]] if has_total else []
+        amounts = [future.catch[year], future.catch[horizon], *total, future.biomass[horizon]]
+        return [label, *([requested] if has_request else []), *map(_shown, amounts), *risks]
 
     rows = [
         row(
@@ -197,7 +198,16 @@ def _projection(
     futures = [(each.label, each.requested_catch_by_year or {}, each.future) for each in options]
     futures += [(_answer_label(each), {}, each.future) for each in answers if each.outcome == "found"]
     rows: list[list[Cell]] = [
-        [label, year, requested.get(year), catch, Share(future.capped[year]), future.rate[year], future.biomass[year]]
+        [
+            label,
+            year,
+            requested.get(year),
+            _shown(catch),
+            Share(future.capped[year]),
+            future.rate[year],
+            _shown(future.biomass[year]),
+        ]
+        #####
         for label, requested, future in futures
         for year, catch in future.catch.items()
     ]

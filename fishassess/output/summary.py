@@ -80,7 +80,7 @@ def advice_sentences(advice: Advice | None) -> Iterator[Words]:
         yield Text(
             "The biologically acceptable catch (CBA) is the largest that keeps within {risk} the risk of being below "
             "{target} ({limit} {unit}) {criterion}, {horizon}.",
-            "La captura biológicamente aceptable (CBA) es la mayor que mantiene en {risk} el riesgo de estar bajo "
+            "La captura biológicamente aceptable (CBA) es la mayor que limita al {risk} el riesgo de estar bajo "
             "{target} ({limit} {unit}) {criterion}, {horizon}.",
             risk=Share(first.max_risk),
             target=first.target.label,

@@ -17,7 +17,7 @@ _AMOUNT = re.compile(r"([-+]?[\d.,][\d., ]*(?:[eE][-+]?\d+)?)? *(%)? *[*x×]? *(
 _TARGET_REFERENCES = {"b0": "B0", "k": "B0", "ssb0": "B0", "brv": "B0", "bmsy": "Bmsy", "brms": "Bmsy"}
 _CATCH_REFERENCES = {"msy": "MSY", "rms": "MSY", "last": "last"}
 _RATE_REFERENCES = {"fmsy": "Fmsy", "frms": "Fmsy", "last": "last"}
-_SPANISH = {"Bmsy": "Brms", "Fmsy": "Frms", "MSY": "RMS", "last": "último"}
+_SPANISH = {"Bmsy": "Brms", "Fmsy": "Frms", "MSY": "RMS"}
 # A larger multiple of a reference point is a percentage that lost its sign.
 _LARGEST_MULTIPLE = 5
 
@@ -43,6 +43,8 @@ class Amount:
     def label(self) -> Words:
         if self.reference is None:
             return Text("{value}{unit}", "{value}{unit}", value=self.value, unit=f" {self.unit}" if self.unit else "")
+        if self.reference == "last":
+            return Text("{value} × last year's", "{value} × la del último año", value=self.value)
         spanish = _SPANISH.get(self.reference, self.reference)
         return Text(f"{{value}} {self.reference}", f"{{value}} {spanish}", value=self.value)
 

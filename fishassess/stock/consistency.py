@@ -62,5 +62,5 @@ def _unit_problems(stock: "Stock") -> Iterator[Problem]:
         kind = "weight" if "weight_at" in path else _UNIT_KINDS.get(str(path[-1]))
         unit = unit_named(bracketed_unit(table.heading) or "")
         if kind and unit and path[0] != "covariates" and unit != (stated := getattr(stock.units, kind)):
-            cause = f"the column is headed '{table.heading}', but the stock's {kind} is in {stated}"
+            cause = f"the column is headed '{table.heading}', but the stock's unit of {kind} is {stated}"
             yield Problem(cause, f"State `units: {{{kind}: {unit}}}`, or correct the table.", path)

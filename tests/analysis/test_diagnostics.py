@@ -3,6 +3,7 @@ import pytest
 
 import fishassess
 from fishassess.analysis.diagnostics.statistics import mase, mohns_rho, runs_test
+from fishassess.common.text import render
 from tests.engines.test_xsa import simulated_vpa
 from tests.support import (
     by_year,
@@ -101,7 +102,8 @@ def test_restarts_and_self_test_on_an_informative_stock():
 def test_a_peel_without_an_answer_is_left_out_and_said():
     found = fishassess.diagnose(shipped_fit("corvina", "schaefer"))
     assert list(found.values["retrospective"]["biomass"]["peels"]) == [2007, 2006]
-    assert "diagnostic_run_failed" in codes(found)
+    notes = [render(check.finding, "en") for check in found.checks if check.code == "diagnostic_run_failed"]
+    assert sum("Retrospective: the runs for 2005, 2004, 2003 are left out" in note for note in notes) == 1
 
 
 def test_diagnostics_feed_the_verdict():

@@ -15,8 +15,9 @@ _WITHOUT_AN_ANSWER = ("not_converged", "too_many_parameters")
 
 
 def refit_each(fit: Fit, cases: Mapping[Label, Case], task: Text) -> tuple[dict[Label, Solution], list[Check]]:
-    """The point fit of each case that has one, and a note on each that has not."""
-    solutions, notes = {}, []
+    """The point fit of each case that has one, and one note for each cause that left others without."""
+    solutions = {}
+    failures: dict[str, dict[Label, Words]] = {}
     for number, (label, case) in enumerate(cases.items()):
         report_progress(task, number / len(cases))
         reason: Words
@@ -30,15 +31,26 @@ def refit_each(fit: Fit, cases: Mapping[Label, Case], task: Text) -> tuple[dict[
             if not fatal:
                 solutions[label] = solution
                 continue
-            reason = fatal[0].finding
+            cause, reason = fatal[0].code, fatal[0].finding
         except FishassessError as error:
-            reason = error.problems[0].cause if isinstance(error, InputError) else str(error)
+            cause = reason = error.problems[0].cause if isinstance(error, InputError) else str(error)
+        failures.setdefault(cause, {})[label] = reason
+    return solutions, [_left_out(task, reasons) for reasons in failures.values()]
+
+
+def _left_out(task: Text, reasons: dict[Label, Words]) -> Check:
+    first, reason = next(iter(reasons.items()))
+    slots = {"task": task, "labels": list(reasons), "first": first, "reason": reason}
+    if len(reasons) == 1:
         finding = Text(
-            "{task}: the run for {label} is left out. {reason}",
-            "{task}: se omite la corrida de {label}. {reason}",
-            task=task,
-            label=label,
-            reason=reason,
+            "{task}: the run for {first} is left out. {reason}",
+            "{task}: se omite la corrida de {first}. {reason}",
+            **slots,
         )
-        notes.append(Check("diagnostic_run_failed", "note", finding))
-    return solutions, notes
+    else:
+        finding = Text(
+            "{task}: the runs for {labels} are left out, all for one cause. {first}: {reason}",
+            "{task}: se omiten las corridas de {labels}, por una misma causa. {first}: {reason}",
+            **slots,
+        )
+    return Check("diagnostic_run_failed", "note", finding)
