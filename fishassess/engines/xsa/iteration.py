@@ -16,8 +16,9 @@ from fishassess.engines.xsa.tuning import Tuning
 from fishassess.stock.models.xsa import XsaSettings
 
 _ITERATIONS_BEFORE_POWER = 5
-# The usual test is on last-year F alone, which passes at once if that year had next to no catch. So the mean
-# squared change in log survivors must be small too.
+# The usual test is on last-year F alone, which passes at once if that year had next to no catch. Below this mean
+# F, the mean squared change in log survivors must be small too; above it, we stop where other XSA programs do.
+_SLIGHT_FISHING = 0.05
 _SETTLED_SURVIVORS = 1e-8
 
 
@@ -161,9 +162,9 @@ class Xsa:
                 )
                 survivors[active] = last.survivors
                 change = np.mean((last.fishing[:, -1] - two_back) ** 2, axis=1)
-                converged[active] = (change <= settings.tolerance) & (
-                    drift <= max(settings.tolerance, _SETTLED_SURVIVORS)
-                )
+                is_fished = last.fishing[:, -1].mean(axis=1) >= _SLIGHT_FISHING
+                settled = is_fished | (drift <= max(settings.tolerance, _SETTLED_SURVIVORS))
+                converged[active] = (change <= settings.tolerance) & settled
                 going = ~converged[active] & np.isfinite(change) & (iteration < settings.max_iterations)
                 numbers[active[~going]], fishing[active[~going]] = last.numbers[~going], last.fishing[~going]
                 if iteration == _ITERATIONS_BEFORE_POWER:
