@@ -44,7 +44,7 @@ def constant(control: Control, level: float) -> Policy:
 def level_label(control: Control, level: object) -> Text:
     if control == "catch":
         return joined(" ", terms.CATCH, level)
-    return joined(" ", "F" if control == "F" else "F ×", level)
+    return joined(" ", "F =" if control == "F" else "F ×", level)
 
 
 def plan_of(option: Option, projection: Projection, years: list[int]) -> Plan:
