@@ -7,8 +7,8 @@ import numpy as np
 from fishassess.advice.outcomes import Recommendation
 from fishassess.advice.projection import Projection
 from fishassess.common.arrays import Array
+from fishassess.common.checks import Check
 from fishassess.common.text import Share, Text
-from fishassess.engines.results import Check
 from fishassess.stock.risk import OPTION_KEYS, Risk, Scenario
 
 # Fewer failing simulations than this make the risk, and so the CBA, mostly noise.

@@ -7,10 +7,9 @@ import numpy as np
 
 from fishassess.advice.projection import Projection
 from fishassess.analysis.fit import Fit
-from fishassess.analysis.verdict import Verdict, verdict_of
 from fishassess.common.arrays import Array
+from fishassess.common.checks import Check, Verdict, verdict_of
 from fishassess.common.text import Words
-from fishassess.engines.results import Check
 from fishassess.stock.amounts import Amount
 from fishassess.stock.risk import Control, Risk
 

@@ -10,12 +10,11 @@ from fishassess.advice.outcomes import Advice, Future, OptionRisk, yearly_mean
 from fishassess.advice.policies import Plan, constant, plan_of
 from fishassess.advice.projection import Projection
 from fishassess.analysis.fit import Fit
-from fishassess.analysis.verdict import worst_first
 from fishassess.common import limits
+from fishassess.common.checks import Check, worst_first
 from fishassess.common.errors import bad_input, suggest
 from fishassess.common.progress import report_progress
 from fishassess.common.text import Text, joined
-from fishassess.engines.results import Check
 from fishassess.stock.amounts import parse_catch, parse_rate
 from fishassess.stock.risk import Control, Option, Risk, Scenario
 

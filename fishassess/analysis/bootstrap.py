@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fishassess.common.arrays import Array
+from fishassess.common.checks import Check, Severity
 from fishassess.common.progress import report_progress
 from fishassess.common.text import Share, Text
-from fishassess.engines.results import Check, Draws, IndexFit, Severity, Solution
+from fishassess.engines.results import Draws, IndexFit, Solution
 
 _CHUNK = 1000
 _CAUTION_SHARE = 0.1

@@ -4,13 +4,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from fishassess.analysis.findings import Findings
-from fishassess.analysis.verdict import VERDICT_WORDS
 from fishassess.common import terms
+from fishassess.common.checks import VERDICT_WORDS, Check
 from fishassess.common.exhibits import Cell, Chart, Exhibit, Layer, Line, Panel, Table
+from fishassess.common.findings import Findings
 from fishassess.common.text import Share, Text, Words, joined, with_unit
 from fishassess.engines.labels import Label, common_labels
-from fishassess.engines.results import Check
 from fishassess.stock.units import Units
 
 _ESTIMATES = (

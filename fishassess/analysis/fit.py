@@ -7,14 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from fishassess.analysis.bootstrap import Replicates, bootstrap, shift_checks
-from fishassess.analysis.verdict import Verdict, verdict_of, worst_first
 from fishassess.common.arrays import Array
+from fishassess.common.checks import Check, Verdict, verdict_of, worst_first
 from fishassess.common.errors import FitError
 from fishassess.common.streams import stream
 from fishassess.common.text import Text
 from fishassess.engines.dispatcher import prepare
 from fishassess.engines.model import Model
-from fishassess.engines.results import Check, Draws, Profile, Solution
+from fishassess.engines.results import Draws, Profile, Solution
 from fishassess.stock.case import Case
 from fishassess.stock.run import Run
 from fishassess.stock.schema import Stock

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fishassess.analysis.findings import Findings
 from fishassess.analysis.fit import Fit
 from fishassess.common import terms
 from fishassess.common.arrays import Array
 from fishassess.common.errors import bad_input, spans
 from fishassess.common.exhibits import Cell, Chart, Exhibit, Layer, Line, Panel, Points, Table
+from fishassess.common.findings import Findings
 from fishassess.common.text import Share, Text, Words, with_unit
 from fishassess.dynamics.per_recruit import beverton_holt_yield
 from fishassess.engines.age.model import AgeModel

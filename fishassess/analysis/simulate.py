@@ -6,8 +6,8 @@ import numpy as np
 
 from fishassess.analysis.bootstrap import pseudo_observations
 from fishassess.engines.results import IndexFit
+from fishassess.reading.layout import Key
 from fishassess.stock.indices import Index
-from fishassess.stock.reading.layout import Key
 
 _DIGITS = 6
 

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from fishassess.analysis.diagnostics.suite import run_diagnostics
-from fishassess.analysis.findings import Findings
 from fishassess.analysis.fit import Fit
 from fishassess.analysis.reference_points import find_reference_points
 from fishassess.api.core import Amounts
 from fishassess.common import limits
 from fishassess.common.errors import bad_input
+from fishassess.common.findings import Findings
 from fishassess.stock.models.age_based import AgeBasedSettings, ReferencePoints
 
 

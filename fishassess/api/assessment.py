@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from fishassess.advice.outcomes import Advice
-from fishassess.analysis.findings import Findings
 from fishassess.analysis.fit import Fit
 from fishassess.api.core import ProfileSource, StockSource, as_stock, fit, profile_of, run_of
 from fishassess.common.errors import FishassessError, bad_input
+from fishassess.common.findings import Findings
 from fishassess.output.results import ModelResults, StockResults
 from fishassess.stock.case import Case
 from fishassess.stock.models.age_based import AgeBasedSettings

@@ -4,12 +4,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from fishassess.analysis.findings import Findings
 from fishassess.analysis.fit import input_checks
 from fishassess.api.core import StockSource, as_stock
 from fishassess.common import terms
 from fishassess.common.errors import InputError, Problem, bad_input, suggest
 from fishassess.common.exhibits import Cell, Table
+from fishassess.common.findings import Findings
 from fishassess.common.text import Text
 from fishassess.engines.dispatcher import prepare
 from fishassess.output.atomic import write_new_file

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from fishassess.analysis.verdict import VERDICT_WORDS
 from fishassess.api.core import ProfileSource, profile_of
 from fishassess.api.locations import stock_files
 from fishassess.api.reporting import run_steps
 from fishassess.common import terms
+from fishassess.common.checks import VERDICT_WORDS
 from fishassess.common.errors import FishassessError, FitError, bad_input
 from fishassess.common.progress import listening, report_progress
 from fishassess.common.text import Text
@@ -20,8 +20,8 @@ from fishassess.output.files import RESULTS_FILE, write_results
 from fishassess.output.names import file_name
 from fishassess.output.pages import page
 from fishassess.output.report import REPORT_FILE, WORKBOOK_FILE, write_report
+from fishassess.reading.decoding import file_error, read_text
 from fishassess.stock.manifest import BatchEntry, Manifest, StepName, Tolerance, load_manifest
-from fishassess.stock.reading.decoding import file_error, read_text
 from fishassess.stock.run import Profile
 from fishassess.stock.schema import load_stock
 

@@ -9,17 +9,17 @@ from typing import Any
 
 from fishassess.advice.outcomes import Advice
 from fishassess.analysis.comparison import Entry, compare_entries
-from fishassess.analysis.findings import Findings
 from fishassess.api.assessment import assess, can_advise
 from fishassess.api.core import ProfileSource, StockSource, as_stock, profile_of, risk
 from fishassess.common.errors import FishassessError, bad_input, suggest
+from fishassess.common.findings import Findings
 from fishassess.common.text import Language
 from fishassess.common.version import FORMAT
 from fishassess.output.document import Document, advice_document, plain, result_document, stamped
 from fishassess.output.files import RESULTS_FILE
 from fishassess.output.results import StockResults, advice_exhibits
+from fishassess.reading.decoding import file_error, read_text
 from fishassess.stock.case import Case
-from fishassess.stock.reading.decoding import file_error, read_text
 from fishassess.stock.variation import default_model, varied
 
 _LARGEST_RESULTS = 500_000_000

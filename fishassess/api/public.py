@@ -1,7 +1,6 @@
 """Every name that `import fishassess` offers. These keep working in later releases."""
 
 from fishassess.advice.outcomes import Advice
-from fishassess.analysis.findings import Findings
 from fishassess.analysis.fit import Estimate, Fit
 from fishassess.api.analyses import diagnose, reference_points
 from fishassess.api.assessment import assess
@@ -15,6 +14,7 @@ from fishassess.api.samples import life_history, standardise_cpue
 from fishassess.api.simulation import simulate
 from fishassess.api.sustainability import assess_sustainability, sustainability, sustainability_limits
 from fishassess.common.errors import FishassessError, FitError, InputError
+from fishassess.common.findings import Findings
 from fishassess.output.document import result_document
 from fishassess.output.files import write_results
 from fishassess.output.results import StockResults

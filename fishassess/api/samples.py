@@ -4,21 +4,21 @@ import hashlib
 from collections.abc import Mapping
 from pathlib import Path
 
-from fishassess.analysis.samples.cpue import standardise
-from fishassess.analysis.samples.cpue_findings import cpue_findings
-from fishassess.analysis.samples.life_history import analyse_life_history
-from fishassess.analysis.samples.life_history_findings import life_history_findings
-from fishassess.analysis.samples.mortality import METHODS
-from fishassess.analysis.samples.mortality_inputs import stated_inputs
 from fishassess.api.core import ProfileSource, profile_of
 from fishassess.common.errors import bad_input, suggest
 from fishassess.common.text import Text, joined
 from fishassess.output.sample_results import SampleResults
-from fishassess.stock.cpue_formula import parse_formula
-from fishassess.stock.fish_samples import CENTIMETRES, read_fish
-from fishassess.stock.records import Reading
+from fishassess.reading.records import Reading
+from fishassess.samples.cpue import standardise
+from fishassess.samples.cpue_findings import cpue_findings
+from fishassess.samples.cpue_formula import parse_formula
+from fishassess.samples.fish_samples import CENTIMETRES, read_fish
+from fishassess.samples.life_history import analyse_life_history
+from fishassess.samples.life_history_findings import life_history_findings
+from fishassess.samples.mortality import METHODS
+from fishassess.samples.mortality_inputs import stated_inputs
+from fishassess.samples.trips import read_trips
 from fishassess.stock.run import Profile
-from fishassess.stock.trips import read_trips
 
 # The level at which indices and life-history parameters are usually published.
 _INTERVAL = 0.95

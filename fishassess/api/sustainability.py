@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from functools import partial
 
 from fishassess.advice.sustainability.analysis import judge_fit, stock_limits
-from fishassess.analysis.findings import Findings
 from fishassess.analysis.fit import Fit
 from fishassess.api.assessment import age_based_models, assess
 from fishassess.api.core import ProfileSource, StockSource, as_stock, profile_of, run_of
+from fishassess.common.findings import Findings
 from fishassess.output.results import StockResults
 from fishassess.stock.models.age_based import AgeBasedSettings
 from fishassess.stock.schema import Stock

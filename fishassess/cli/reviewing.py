@@ -56,7 +56,7 @@ def compare(
     from fishassess.api import comparing
     from fishassess.cli.runner import finish, profile_from, show_comparison
     from fishassess.output.terminal import progress_bar
-    from fishassess.stock.reading.yaml_document import parse_yaml
+    from fishassess.reading.yaml_document import parse_yaml
 
     profile = profile_from(options, question)
     if all(path.is_dir() or path.suffix.lower() == ".json" for path in sources):

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from fishassess.common.arrays import Array, Integers
+from fishassess.common.checks import Check
 from fishassess.common.errors import spans
 from fishassess.common.text import Text
 from fishassess.engines.labels import Label
-from fishassess.engines.results import Check, IndexFit
+from fishassess.engines.results import IndexFit
 from fishassess.numerics.distributions import log_sd_from_cv
 from fishassess.stock.case import Case
 from fishassess.stock.indices import Index

@@ -2,29 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal
 
 import numpy as np
 
 from fishassess.common.arrays import Array, Flags, Integers
+from fishassess.common.checks import Check
 from fishassess.common.exhibits import Exhibit
-from fishassess.common.text import Text, Words, joined
-
-Severity = Literal["note", "caution", "unreliable"]
-
-
-@dataclass(frozen=True)
-class Check:
-    """A finding about a fit or its advice. A `note` informs without changing the verdict."""
-
-    code: str
-    severity: Severity
-    finding: Words
-    next_step: Words = ""
-
-    @property
-    def message(self) -> Text:
-        return joined(" ", self.finding, self.next_step)
+from fishassess.common.text import Text, Words
 
 
 @dataclass(frozen=True)

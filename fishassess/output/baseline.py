@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from fishassess.analysis.verdict import VERDICT_WORDS
 from fishassess.common import terms
+from fishassess.common.checks import VERDICT_WORDS
 from fishassess.common.exhibits import Cell, Table
 from fishassess.common.text import Text, Words, joined
 from fishassess.output.results import ModelResults

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from fishassess.advice.outcomes import Advice, Future
-from fishassess.analysis.findings import Findings
 from fishassess.analysis.fit import Fit
-from fishassess.analysis.verdict import verdict_of
 from fishassess.common import terms
+from fishassess.common.checks import Check, verdict_of
+from fishassess.common.findings import Findings
 from fishassess.common.text import Language, Text, render
 from fishassess.common.version import FORMAT, __version__
-from fishassess.engines.results import Check, Series
+from fishassess.engines.results import Series
 from fishassess.output.results import ModelResults, StockResults
 
 Document = dict[str, Any]

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from fishassess.analysis.verdict import VERDICT_MEANINGS, VERDICT_WORDS
 from fishassess.common import terms
+from fishassess.common.checks import VERDICT_MEANINGS, VERDICT_WORDS
 from fishassess.common.exhibits import Exhibit, Table
 from fishassess.common.progress import report_progress
 from fishassess.common.text import Text, Words, joined

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from fishassess.analysis.fit import Estimate
-from fishassess.analysis.verdict import VERDICT_MEANINGS, VERDICT_WORDS
 from fishassess.common import terms
+from fishassess.common.checks import VERDICT_MEANINGS, VERDICT_WORDS
 from fishassess.common.exhibits import Cell, Chart, Exhibit, Table, Topic
 from fishassess.common.progress import report_progress
 from fishassess.common.text import Text, Words, joined, with_unit

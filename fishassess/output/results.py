@@ -4,12 +4,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from fishassess.advice.outcomes import Advice
-from fishassess.analysis.findings import Findings
 from fishassess.analysis.fit import Fit
-from fishassess.analysis.verdict import Verdict, verdict_of, worst_first
+from fishassess.common.checks import Check, Verdict, verdict_of, worst_first
 from fishassess.common.errors import FishassessError
 from fishassess.common.exhibits import Exhibit
-from fishassess.engines.results import Check
+from fishassess.common.findings import Findings
 from fishassess.output.fit_charts import fit_charts
 from fishassess.output.fit_tables import fit_tables
 from fishassess.output.risk_charts import risk_charts

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from fishassess.analysis.findings import Findings
-from fishassess.analysis.verdict import Verdict, verdict_of
 from fishassess.common import terms
+from fishassess.common.checks import Verdict, verdict_of
+from fishassess.common.findings import Findings
 from fishassess.common.text import Language, Words, joined
 from fishassess.output.document import Document, plain, stamped
 from fishassess.output.files import exhibit_files, write_analysis

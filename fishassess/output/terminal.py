@@ -11,12 +11,11 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text as RichText
 
-from fishassess.analysis.verdict import VERDICT_MEANINGS, VERDICT_WORDS, verdict_of
 from fishassess.common import terms
+from fishassess.common.checks import VERDICT_MEANINGS, VERDICT_WORDS, Check, verdict_of
 from fishassess.common.exhibits import Exhibit, Table
 from fishassess.common.progress import listening
 from fishassess.common.text import Language, Text, Words, joined, render
-from fishassess.engines.results import Check
 from fishassess.output.names import printable
 from fishassess.output.results import StockResults
 

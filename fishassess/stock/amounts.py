@@ -9,8 +9,8 @@ from pydantic import PlainSerializer, PlainValidator, WithJsonSchema
 
 from fishassess.common.errors import bad_input
 from fishassess.common.text import Text, Words
-from fishassess.stock.reading import numbers
-from fishassess.stock.reading.yaml_document import Written
+from fishassess.reading import numbers
+from fishassess.reading.yaml_document import Written
 from fishassess.stock.units import KILOGRAMS, Units, unit_named
 
 _AMOUNT = re.compile(r"([-+]?[\d.,][\d., ]*(?:[eE][-+]?\d+)?)? *(%)? *[*x×]? *([A-Za-z]\w*)?")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from fishassess.common.errors import KeyPath, Problem, spans, suggest
-from fishassess.stock.reading.headers import bracketed_unit
+from fishassess.reading.headers import bracketed_unit
 from fishassess.stock.tables import YearSeries
 from fishassess.stock.units import unit_named
 

@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, model_validator
 
 from fishassess.common.errors import bad_input, spans
+from fishassess.reading.layout import Key
 from fishassess.stock.parameters import ParameterSetting
-from fishassess.stock.reading.layout import Key
 from fishassess.stock.section import Fraction, OneOrMore, Positive, Section, Span, word_or
 from fishassess.stock.table_fields import AmountsByAge, AmountsByYear, NumberOrByYear, TableSource
 from fishassess.stock.tables import DataTable, Provenance

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from fishassess.stock.reading.yaml_document import read_yaml
+from fishassess.reading.yaml_document import read_yaml
 from fishassess.stock.section import NonNegative, OneOrMore, Section
 
 StepName = Literal["fit", "risk", "diagnose", "refpoints", "sustainability", "report"]

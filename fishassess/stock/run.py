@@ -7,7 +7,7 @@ from pydantic import Field
 
 from fishassess.common import limits
 from fishassess.common.text import Language
-from fishassess.stock.reading.yaml_document import read_yaml
+from fishassess.reading.yaml_document import read_yaml
 from fishassess.stock.risk import Risk
 from fishassess.stock.section import OneOrMore, Probability, Section
 

@@ -10,11 +10,11 @@ from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from fishassess.common.errors import KeyPath, Problem, bad_input, raise_if_any
 from fishassess.common.version import FORMAT
+from fishassess.reading.yaml_document import Origin, read_yaml
 from fishassess.stock.biology import Biology, Fleet
 from fishassess.stock.consistency import blank_catch_years, inconsistencies
 from fishassess.stock.indices import Index
 from fishassess.stock.models.registry import AnyModel, with_inheritance
-from fishassess.stock.reading.yaml_document import Origin, read_yaml
 from fishassess.stock.risk import Risk
 from fishassess.stock.run import Run
 from fishassess.stock.section import Section

@@ -15,7 +15,7 @@ from pydantic import (
 from pydantic_core import ErrorDetails
 
 from fishassess.common.errors import InputError, Problem, bad_input, suggest
-from fishassess.stock.reading.numbers import is_number
+from fishassess.reading.numbers import is_number
 
 Item = TypeVar("Item")
 

@@ -14,11 +14,11 @@ from pydantic import AfterValidator, PlainSerializer, PlainValidator, Validation
 
 from fishassess.common import limits
 from fishassess.common.errors import InputError, KeyPath, Problem, bad_input, raise_if_any, spans
-from fishassess.stock.reading import numbers
-from fishassess.stock.reading.grid import Grid, read_grids
-from fishassess.stock.reading.headers import as_age, as_year
-from fishassess.stock.reading.layout import Found, Key, NoTableError, Wanted, describe_key, find_table
-from fishassess.stock.reading.yaml_document import Written
+from fishassess.reading import numbers
+from fishassess.reading.grid import Grid, read_grids
+from fishassess.reading.headers import as_age, as_year
+from fishassess.reading.layout import Found, Key, NoTableError, Wanted, describe_key, find_table
+from fishassess.reading.yaml_document import Written
 from fishassess.stock.section import Section, Span
 from fishassess.stock.tables import AgeTable, DataTable, Provenance, YearSeries
 

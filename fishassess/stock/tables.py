@@ -8,8 +8,8 @@ import numpy as np
 
 from fishassess.common.arrays import Array
 from fishassess.common.errors import Problem, raise_if_any
-from fishassess.stock.reading.layout import Key, describe_key
-from fishassess.stock.reading.numbers import is_ambiguous
+from fishassess.reading.layout import Key, describe_key
+from fishassess.reading.numbers import is_ambiguous
 
 Provenance = Literal["published", "illustrative"]
 

@@ -3,7 +3,7 @@
 from typing import Any, Literal
 
 from fishassess.common.text import Text, Words
-from fishassess.stock.reading.headers import plain
+from fishassess.reading.headers import plain
 from fishassess.stock.section import Section
 
 KILOGRAMS = {"g": 1e-3, "kg": 1.0, "t": 1e3, "kt": 1e6}

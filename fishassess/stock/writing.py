@@ -4,7 +4,7 @@ from typing import Any
 
 import yaml
 
-from fishassess.stock.reading.yaml_document import is_plain_text
+from fishassess.reading.yaml_document import is_plain_text
 
 
 class _Dumper(yaml.SafeDumper):

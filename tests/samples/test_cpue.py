@@ -6,7 +6,7 @@ from pytest import approx
 
 from fishassess import FitError, InputError, Profile
 from fishassess.api.samples import standardise_cpue
-from fishassess.stock.cpue_formula import parse_formula, term_name
+from fishassess.samples.cpue_formula import parse_formula, term_name
 from tests.samples.simulated import FORMULA, YEAR_EFFECTS, check_codes, message, trips, without, write_table
 from tests.support import peer_case
 

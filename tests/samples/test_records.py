@@ -2,7 +2,7 @@ import openpyxl
 import pytest
 
 from fishassess import InputError
-from fishassess.stock.records import Reading, read_records
+from fishassess.reading.records import Reading, read_records
 
 CLEAN = "year,area,cpue\n2001,A,1234.5\n2002,B,0.25\n"
 

@@ -5,7 +5,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import fishassess
-from fishassess.stock.reading.yaml_document import read_yaml
+from fishassess.reading.yaml_document import read_yaml
 from tests.support import ROOT, STOCKS, run_cli
 
 MODEL = "models: {m: {engine: production}}\n"

@@ -4,14 +4,14 @@ import numpy as np
 
 from fishassess.advice.sustainability.extraction import Conditions, PatternTest
 from fishassess.advice.sustainability.productivity import BLOCK
-from fishassess.analysis.findings import Findings
 from fishassess.common import terms
 from fishassess.common.arrays import Array
+from fishassess.common.checks import Check
 from fishassess.common.errors import spans
 from fishassess.common.exhibits import Cell, Table
+from fishassess.common.findings import Findings
 from fishassess.common.text import Share, Text, Words
 from fishassess.dynamics.ergodic import next_accessibility
-from fishassess.engines.results import Check
 from fishassess.stock.sustainability import Adaptive
 
 # Survival this far below its target is worth a warning.

@@ -14,12 +14,13 @@ from fishassess.advice.sustainability.productivity import (
     require_ages_of,
     stated_productivity,
 )
-from fishassess.analysis.findings import Findings
 from fishassess.analysis.fit import Fit
+from fishassess.common.checks import Check
 from fishassess.common.errors import bad_input, spans
+from fishassess.common.findings import Findings
 from fishassess.common.text import Share, Text
 from fishassess.engines.age.model import AgeModel
-from fishassess.engines.results import Check, Draws
+from fishassess.engines.results import Draws
 from fishassess.stock.schema import Stock
 from fishassess.stock.sustainability import FromCurve, Sustainability
 

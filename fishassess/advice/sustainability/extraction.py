@@ -8,15 +8,16 @@ import numpy as np
 from fishassess.advice.sustainability.history import risk_cells, risk_table
 from fishassess.advice.sustainability.indicators import Limits, exceeded, result_of
 from fishassess.advice.sustainability.productivity import BLOCK
-from fishassess.analysis.findings import Findings
 from fishassess.common import terms
 from fishassess.common.arrays import Array
+from fishassess.common.checks import Check
 from fishassess.common.errors import spans
 from fishassess.common.exhibits import Cell, Table
+from fishassess.common.findings import Findings
 from fishassess.common.text import Share, Text, Words, joined
 from fishassess.dynamics.fishing import Fishery
 from fishassess.dynamics.sequential import survival_at_extraction
-from fishassess.engines.results import Check, Draws
+from fishassess.engines.results import Draws
 from fishassess.stock.sustainability import MaxRisks
 
 _HELD: dict[str, Words] = {

@@ -6,14 +6,15 @@ import numpy as np
 
 from fishassess.advice.sustainability.indicators import FAILURES, RESULTS, SYMBOLS, Limits, exceeded, result_of
 from fishassess.advice.sustainability.productivity import BLOCK
-from fishassess.analysis.findings import Findings
 from fishassess.analysis.fit import Fit
 from fishassess.common import terms
 from fishassess.common.arrays import Array
+from fishassess.common.checks import Check
 from fishassess.common.errors import spans
 from fishassess.common.exhibits import Band, Cell, Chart, Exhibit, Layer, Line, Panel, Rule, Table
+from fishassess.common.findings import Findings
 from fishassess.common.text import Share, Text, Words, joined
-from fishassess.engines.results import Check, Draws
+from fishassess.engines.results import Draws
 from fishassess.stock.sustainability import MaxRisks
 
 RESULT = Text("Result", "Resultado")

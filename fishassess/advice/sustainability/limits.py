@@ -4,16 +4,16 @@ import numpy as np
 
 from fishassess.advice.sustainability.indicators import Limits
 from fishassess.advice.sustainability.productivity import BLOCK
-from fishassess.analysis.findings import Findings
 from fishassess.common import terms
 from fishassess.common.arrays import Array
+from fishassess.common.checks import Check
 from fishassess.common.errors import spans
 from fishassess.common.exhibits import Cell, Table
+from fishassess.common.findings import Findings
 from fishassess.common.text import Share, Text, Words, with_unit
 from fishassess.dynamics.cohort import survivorship
 from fishassess.dynamics.ergodic import compensation, recruits_by_balance, spawners_at_replacement, steepness_bounds
 from fishassess.engines.age.schedule import Schedule
-from fishassess.engines.results import Check
 from fishassess.stock.sustainability import Sustainability
 
 _HEADERS = [terms.QUANTITY, terms.VALUE]

@@ -4,14 +4,15 @@ import numpy as np
 
 from fishassess.analysis.bootstrap import bootstrap
 from fishassess.analysis.diagnostics.refitting import refit_each
-from fishassess.analysis.findings import Findings
 from fishassess.analysis.fit import Fit
 from fishassess.analysis.simulate import simulated_indices
 from fishassess.common import terms
+from fishassess.common.checks import Check
 from fishassess.common.exhibits import Cell, Table
+from fishassess.common.findings import Findings
 from fishassess.common.streams import stream
 from fishassess.common.text import Share, Text
-from fishassess.engines.results import Check, Draws
+from fishassess.engines.results import Draws
 
 _SAME_OPTIMUM = 0.01
 _BATCHED_SELF_TESTS = 200

@@ -6,12 +6,12 @@ import numpy as np
 
 from fishassess.analysis.diagnostics.refitting import refit_each
 from fishassess.analysis.diagnostics.statistics import runs_test
-from fishassess.analysis.findings import Findings
 from fishassess.analysis.fit import Fit
 from fishassess.common import terms
+from fishassess.common.checks import Check
 from fishassess.common.exhibits import Cell, Chart, Exhibit, Layer, Line, Panel, Table
+from fishassess.common.findings import Findings
 from fishassess.common.text import Share, Text, Words
-from fishassess.engines.results import Check
 
 _FEWEST_RESIDUALS = 4
 _SIGNIFICANCE = 0.05

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from typing import TypeVar
 
 from fishassess.analysis.fit import Fit, solve_case
+from fishassess.common.checks import Check
 from fishassess.common.errors import FishassessError, InputError
 from fishassess.common.progress import report_progress
 from fishassess.common.text import Text, Words
-from fishassess.engines.results import Check, Solution
+from fishassess.engines.results import Solution
 from fishassess.stock.case import Case
 
 Label = TypeVar("Label")

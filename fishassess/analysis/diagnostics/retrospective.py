@@ -4,12 +4,13 @@ import numpy as np
 
 from fishassess.analysis.diagnostics.refitting import refit_each
 from fishassess.analysis.diagnostics.statistics import mase, mohns_rho
-from fishassess.analysis.findings import Findings
 from fishassess.analysis.fit import Fit
 from fishassess.common import terms
+from fishassess.common.checks import Check
 from fishassess.common.exhibits import Cell, Chart, Exhibit, Layer, Line, Panel, Points, Table
+from fishassess.common.findings import Findings
 from fishassess.common.text import Share, Text
-from fishassess.engines.results import Check, Series
+from fishassess.engines.results import Series
 from fishassess.stock.case import Case
 
 # Hurtado-Ferro et al. (2015), ICES Journal of Marine Science 72: 99-110, for long-lived species.

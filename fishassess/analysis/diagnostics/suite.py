@@ -3,10 +3,10 @@
 from fishassess.analysis.diagnostics.estimator import restarts, self_test
 from fishassess.analysis.diagnostics.indices import leave_one_out, profile_shares, residual_runs
 from fishassess.analysis.diagnostics.retrospective import hindcast, retrospective
-from fishassess.analysis.findings import Findings
 from fishassess.analysis.fit import Fit
+from fishassess.common.checks import Check
+from fishassess.common.findings import Findings
 from fishassess.common.text import Text
-from fishassess.engines.results import Check
 
 
 def run_diagnostics(fit: Fit, peels: int, self_tests: int | None) -> Findings:

@@ -3,11 +3,11 @@
 import numpy as np
 
 from fishassess.common.arrays import Array
+from fishassess.common.checks import Check
 from fishassess.common.errors import InputError, bad_input, spans
 from fishassess.common.text import Share, Text
 from fishassess.dynamics.fishing import Continuous
 from fishassess.engines.age.biology import AgeBiology, table_by_age
-from fishassess.engines.results import Check
 from fishassess.stock.case import Case
 from fishassess.stock.models.mssim import MssimSettings
 from fishassess.stock.models.xsa import XsaSettings

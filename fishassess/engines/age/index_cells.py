@@ -3,9 +3,9 @@
 import numpy as np
 
 from fishassess.common.arrays import Integers
+from fishassess.common.checks import Check
 from fishassess.common.errors import spans
 from fishassess.common.text import Text
-from fishassess.engines.results import Check
 from fishassess.stock.indices import Index
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from fishassess.common import terms
 from fishassess.common.arrays import Array, Integers
+from fishassess.common.checks import Check
 from fishassess.common.errors import bad_input, spans
 from fishassess.common.exhibits import Chart, Layer, Line, Panel, Points
 from fishassess.common.text import Text, Words, with_unit
@@ -15,7 +16,7 @@ from fishassess.engines.age.population import AgePopulation, Drivers
 from fishassess.engines.age.schedule import Schedule
 from fishassess.engines.labels import Label, status_labels
 from fishassess.engines.model import Model, Population
-from fishassess.engines.results import Check, Draws, Series
+from fishassess.engines.results import Draws, Series
 from fishassess.engines.status import status_estimates
 from fishassess.stock.case import Case
 from fishassess.stock.models.age_based import AgeBasedSettings

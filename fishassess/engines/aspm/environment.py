@@ -3,13 +3,13 @@
 import numpy as np
 
 from fishassess.common.arrays import Array, Values
+from fishassess.common.checks import Check
 from fishassess.common.errors import bad_input, spans, suggest
 from fishassess.common.text import Text
 from fishassess.dynamics import environment as effects
 from fishassess.engines.age.population import Drivers
 from fishassess.engines.labels import Label
 from fishassess.engines.parameters import UNBOUNDED, Parameter
-from fishassess.engines.results import Check
 from fishassess.stock.case import Case
 from fishassess.stock.models.aspm import AspmSettings, Effect
 from fishassess.stock.risk import CovariateFuture, Scenario

@@ -6,6 +6,7 @@ import numpy as np
 
 from fishassess.common import terms
 from fishassess.common.arrays import Array, Values
+from fishassess.common.checks import Check
 from fishassess.common.errors import bad_input
 from fishassess.common.exhibits import Chart, Exhibit
 from fishassess.common.text import Text
@@ -23,7 +24,7 @@ from fishassess.engines.labels import Label
 from fishassess.engines.likelihood.model import LikelihoodModel, Trajectory, untaken_share
 from fishassess.engines.observations import observations_of, plausible_biomass
 from fishassess.engines.parameters import UNBOUNDED, Parameter
-from fishassess.engines.results import Check, Draws, Series
+from fishassess.engines.results import Draws, Series
 from fishassess.numerics.distributions import Distribution
 from fishassess.stock.case import Case
 from fishassess.stock.models.aspm import AspmSettings

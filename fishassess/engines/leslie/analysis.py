@@ -3,11 +3,11 @@
 import numpy as np
 
 from fishassess.common.arrays import Array
+from fishassess.common.checks import Check
 from fishassess.common.exhibits import Bars, Chart, Exhibit, Line, Panel, Table
 from fishassess.common.text import Text, Words
 from fishassess.dynamics.matrix import dominant, generation_time, net_reproductive_rate, perturbation
 from fishassess.engines.labels import Label
-from fishassess.engines.results import Check
 
 LABELS = {
     "lambda": Label(Text("Growth factor λ", "Tasa finita de crecimiento λ"), Text("per year", "por año")),

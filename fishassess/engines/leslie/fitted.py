@@ -7,6 +7,7 @@ import numpy as np
 
 from fishassess.common import terms
 from fishassess.common.arrays import Array, Integers
+from fishassess.common.checks import Check
 from fishassess.common.errors import bad_input
 from fishassess.common.exhibits import Exhibit
 from fishassess.common.text import Text
@@ -19,7 +20,7 @@ from fishassess.engines.likelihood.model import LikelihoodModel, Trajectory, unt
 from fishassess.engines.model import Population
 from fishassess.engines.observations import observations_of
 from fishassess.engines.parameters import UNBOUNDED, Parameter
-from fishassess.engines.results import Check, Draws, Series
+from fishassess.engines.results import Draws, Series
 from fishassess.numerics.distributions import Distribution
 from fishassess.stock.case import Case
 from fishassess.stock.models.leslie import LeslieSettings

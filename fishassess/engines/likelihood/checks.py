@@ -3,11 +3,12 @@
 import numpy as np
 
 from fishassess.common.arrays import Array, Flags
+from fishassess.common.checks import Check
 from fishassess.common.errors import spans
 from fishassess.common.text import Text
 from fishassess.engines.likelihood.model import LikelihoodModel
 from fishassess.engines.likelihood.objective import IndexObjective
-from fishassess.engines.results import Check, Profile
+from fishassess.engines.results import Profile
 
 # An interval wider than this factor says little about a positive parameter.
 _WIDEST_RATIO = 10

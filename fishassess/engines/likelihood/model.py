@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from fishassess.common.arrays import Array
+from fishassess.common.checks import Check
 from fishassess.common.exhibits import Exhibit
 from fishassess.engines.labels import Label
 from fishassess.engines.likelihood.index_term import SMALLEST_SIGMA
 from fishassess.engines.model import Model
 from fishassess.engines.observations import Observations, index_labels, index_settings, known_sigmas
 from fishassess.engines.parameters import Parameter, ParameterSpace, with_settings
-from fishassess.engines.results import Check, Draws, Series, Solution
+from fishassess.engines.results import Draws, Series, Solution
 from fishassess.stock.parameters import ParameterSetting
 from fishassess.stock.run import Run
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from fishassess.common.arrays import Array, Flags, Integers
+from fishassess.common.checks import Check
 from fishassess.common.errors import FitError
 from fishassess.engines.likelihood import checks
 from fishassess.engines.likelihood.model import LikelihoodModel
@@ -14,7 +15,7 @@ from fishassess.engines.likelihood.starts import candidate_starts
 from fishassess.engines.likelihood.valley import descend
 from fishassess.engines.observations import unused_observations
 from fishassess.engines.parameter_listing import parameter_details, parameter_table
-from fishassess.engines.results import Check, Draws, IndexFit, Profile, Refits, Restarts, Solution
+from fishassess.engines.results import Draws, IndexFit, Profile, Refits, Restarts, Solution
 from fishassess.numerics.optimiser import Minima
 
 _SEARCHES = 24

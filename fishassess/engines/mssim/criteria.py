@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from fishassess.common.arrays import Array, Flags
+from fishassess.common.checks import Check
 from fishassess.common.errors import bad_input, spans
 from fishassess.common.text import Share, Text
 from fishassess.engines.age.biology import table_by_age
 from fishassess.engines.age.catches import Catches
 from fishassess.engines.mssim.cohorts import Cohorts, Layout
-from fishassess.engines.results import Check
 from fishassess.stock.case import Case
 from fishassess.stock.models.mssim import Anchor, MssimSettings
 

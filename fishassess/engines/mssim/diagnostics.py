@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from fishassess.common.arrays import Array, Integers
+from fishassess.common.checks import Check
 from fishassess.common.text import Share, Text
 from fishassess.engines.mssim.sampling import WANTED_EFFECTIVE_SIZE, Sample
 from fishassess.engines.mssim.target import Posterior
-from fishassess.engines.results import Check
 
 PERCENTILES = (5, 25, 50, 75, 95)
 _USELESS_SIZE = 100

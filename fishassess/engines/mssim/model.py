@@ -6,6 +6,7 @@ import numpy as np
 
 from fishassess.common import terms
 from fishassess.common.arrays import Array
+from fishassess.common.checks import Check
 from fishassess.common.errors import spans
 from fishassess.common.exhibits import Chart
 from fishassess.common.text import Share, Text
@@ -31,7 +32,7 @@ from fishassess.engines.mssim.exhibits import posterior_exhibits
 from fishassess.engines.mssim.observations import Observations
 from fishassess.engines.mssim.sampling import sample
 from fishassess.engines.mssim.target import Posterior
-from fishassess.engines.results import Check, Draws, Series, Solution
+from fishassess.engines.results import Draws, Series, Solution
 from fishassess.stock.case import Case
 from fishassess.stock.models.mssim import MssimSettings
 from fishassess.stock.risk import Scenario

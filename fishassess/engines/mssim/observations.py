@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from fishassess.common.arrays import Array, Integers
+from fishassess.common.checks import Check
 from fishassess.common.errors import bad_input, spans
 from fishassess.common.text import Text
 from fishassess.engines.age.catches import Catches
 from fishassess.engines.age.index_cells import usable_cells
 from fishassess.engines.mssim.cohorts import Cohorts, Layout
 from fishassess.engines.mssim.criteria import biomass_of
-from fishassess.engines.results import Check, IndexFit
+from fishassess.engines.results import IndexFit
 from fishassess.numerics.distributions import log_sd_from_cv
 from fishassess.stock.case import Case
 from fishassess.stock.indices import Index

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fishassess.common.arrays import Array
+from fishassess.common.checks import Check
 from fishassess.common.exhibits import Exhibit
 from fishassess.common.text import Text
 from fishassess.dynamics.production import biomass_history, biomass_within_year
@@ -12,7 +13,7 @@ from fishassess.engines.model import Population
 from fishassess.engines.observations import observations_of
 from fishassess.engines.production import quantities
 from fishassess.engines.production.population import SCENARIO_KEYS, BiomassPopulation
-from fishassess.engines.results import Check, Draws
+from fishassess.engines.results import Draws
 from fishassess.stock.case import Case
 from fishassess.stock.models.production import ProductionSettings
 from fishassess.stock.risk import Scenario

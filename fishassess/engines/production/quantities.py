@@ -6,13 +6,14 @@ import numpy as np
 
 from fishassess.common import terms
 from fishassess.common.arrays import Array
+from fishassess.common.checks import Check
 from fishassess.common.exhibits import Chart, Layer, Line, Panel, Points, Rule
 from fishassess.common.text import Text, with_unit
 from fishassess.dynamics.production import maximum_sustainable_yield, surplus_production
 from fishassess.engines.labels import Label, status_labels
 from fishassess.engines.observations import Observations, plausible_biomass
 from fishassess.engines.parameters import Parameter
-from fishassess.engines.results import Check, Draws, Series
+from fishassess.engines.results import Draws, Series
 from fishassess.engines.status import status_estimates
 from fishassess.stock.case import Case
 from fishassess.stock.models.production import ProductionSettings

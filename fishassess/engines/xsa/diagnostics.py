@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from fishassess.common.arrays import Array, Flags, Integers
+from fishassess.common.checks import Check
 from fishassess.common.errors import spans
 from fishassess.common.text import Text, Words
-from fishassess.engines.results import Check, IndexFit
+from fishassess.engines.results import IndexFit
 from fishassess.engines.xsa.calibration import power_series, regression, tapered_sum
 from fishassess.engines.xsa.iteration import Outcome, Xsa
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from fishassess.common import terms
 from fishassess.common.arrays import Array
+from fishassess.common.checks import Check
 from fishassess.common.errors import FitError
 from fishassess.common.exhibits import Cell, Chart, Exhibit, Table
 from fishassess.common.text import Text, Words
@@ -17,7 +18,7 @@ from fishassess.engines.age.model import RECRUITMENT_NAMES
 from fishassess.engines.age.schedule import Schedule
 from fishassess.engines.age.sequential import CatchAtAgeModel
 from fishassess.engines.age.stock_recruit import CurveFit, fit_curve
-from fishassess.engines.results import Check, Draws, Refits, Series, Solution
+from fishassess.engines.results import Draws, Refits, Series, Solution
 from fishassess.engines.xsa.diagnostics import Diagnostics
 from fishassess.engines.xsa.exhibits import diagnostic_exhibits
 from fishassess.engines.xsa.iteration import Outcome, Xsa

@@ -3,11 +3,11 @@
 import numpy as np
 
 from fishassess.common.arrays import Integers
+from fishassess.common.checks import Check
 from fishassess.common.errors import bad_input, spans
 from fishassess.common.text import Text
 from fishassess.dynamics.vpa import time_taper
 from fishassess.engines.age.index_cells import usable_cells
-from fishassess.engines.results import Check
 from fishassess.stock.case import Case
 from fishassess.stock.indices import Index
 from fishassess.stock.models.xsa import XsaSettings

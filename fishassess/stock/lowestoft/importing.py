@@ -7,10 +7,10 @@ from typing import Any
 
 from fishassess.common.errors import InputError, Problem, spans
 from fishassess.common.version import FORMAT
+from fishassess.reading.decoding import file_error
+from fishassess.reading.yaml_document import read_yaml
 from fishassess.stock.lowestoft.parsing import LowestoftFile, read_quantity, read_tuning
 from fishassess.stock.lowestoft.roles import COMPANION_FILE, INDEX_FILE, ROLES, TUNING_FILE
-from fishassess.stock.reading.decoding import file_error
-from fishassess.stock.reading.yaml_document import read_yaml
 from fishassess.stock.schema import Stock, stock_from
 
 _TUNING = "indices"

@@ -7,7 +7,7 @@ from typing import Any
 
 from fishassess.common import limits
 from fishassess.common.errors import InputError, Problem
-from fishassess.stock.reading.decoding import file_error, read_text
+from fishassess.reading.decoding import file_error, read_text
 
 Row = list[float | None]
 

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from fishassess.common.arrays import Array
+from fishassess.common.checks import Check, Severity
 from fishassess.common.errors import spans
 from fishassess.common.text import Share, Text
 from fishassess.engines.likelihood.profile import CUTOFF
 from fishassess.engines.parameters import Parameter
 from fishassess.engines.production.bayes.posterior import MEDIANS_R_HAT, MEDIANS_SIZE, MOST_DIVERGENT, Posterior
 from fishassess.engines.production.bayes.priors import Priors, depletion_year
-from fishassess.engines.results import Check, Severity
 from fishassess.numerics.bounded_priors import BoundedPrior
 
 _UNRELIABLE_R_HAT, _UNRELIABLE_SIZE = 1.1, 100

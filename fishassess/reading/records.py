@@ -12,9 +12,9 @@ import numpy as np
 
 from fishassess.common.arrays import Array, Flags, Integers
 from fishassess.common.errors import bad_input, spans, suggest
-from fishassess.stock.reading.decoding import file_error
-from fishassess.stock.reading.headers import is_summary, plain
-from fishassess.stock.reading.numbers import (
+from fishassess.reading.decoding import file_error
+from fishassess.reading.headers import is_summary, plain
+from fishassess.reading.numbers import (
     DecimalMark,
     UnsettledMarkError,
     is_missing,
@@ -24,7 +24,7 @@ from fishassess.stock.reading.numbers import (
     settle_decimal_mark,
     stated_mark,
 )
-from fishassess.stock.record_rows import Block, Field, HeadedRows, Row, headed_rows, too_many_rows
+from fishassess.reading.record_rows import Block, Field, HeadedRows, Row, headed_rows, too_many_rows
 
 _MOST_CODES = 20_000
 _WHOLE = re.compile(r"(\d{1,15})(?:[.,]0{1,2})?", re.ASCII)

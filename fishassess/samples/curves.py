@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.special import stdtrit
 
-from fishassess.analysis.samples.notes import outliers
 from fishassess.common.arrays import Array, Integers
+from fishassess.common.checks import Check
 from fishassess.common.text import Text
 from fishassess.dynamics.growth import weight_at_length
-from fishassess.engines.results import Check
+from fishassess.samples.notes import outliers
 
 # Half the 95% point of chi-squared with one degree of freedom.
 CLEAR_RISE = 1.92

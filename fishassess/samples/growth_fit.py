@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from fishassess.analysis.samples.curves import CLEAR_RISE, Curve, Sample, normal_nll, too_few, undetermined
-from fishassess.analysis.samples.notes import outliers
 from fishassess.common.arrays import Array, Integers
+from fishassess.common.checks import Check
 from fishassess.common.text import Share, Text
 from fishassess.dynamics.growth import von_bertalanffy
-from fishassess.engines.results import Check
 from fishassess.numerics.optimiser import derivatives, minimise
+from fishassess.samples.curves import CLEAR_RISE, Curve, Sample, normal_nll, too_few, undetermined
+from fishassess.samples.notes import outliers
 
 # k times the span of ages. At the first the curve is a straight line, and at the second a step.
 _STRAIGHT, _STEP = 1e-3, 200.0

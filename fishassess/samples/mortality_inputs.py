@@ -7,7 +7,6 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from fishassess.analysis.samples.curves import Curve
 from fishassess.common import limits
 from fishassess.common.arrays import Array
 from fishassess.common.errors import bad_input
@@ -15,6 +14,7 @@ from fishassess.common.streams import stream
 from fishassess.common.text import Text, Words
 from fishassess.dynamics.natural_mortality import age_at_share_of_asymptote
 from fishassess.numerics.distributions import log_sd_from_cv
+from fishassess.samples.curves import Curve
 
 Origin = Literal["stated", "fitted", "derived"]
 GROWTH = ("linf", "k", "t0")

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fishassess.analysis.samples.mortality_inputs import Input, flag
 from fishassess.common.arrays import Array
+from fishassess.common.checks import Check
 from fishassess.common.text import Share, Text, Words
 from fishassess.dynamics import natural_mortality as formulas
-from fishassess.engines.results import Check
-from fishassess.stock.fish_samples import CENTIMETRES
+from fishassess.samples.fish_samples import CENTIMETRES
+from fishassess.samples.mortality_inputs import Input, flag
 
 LEAST_DRAWS = 20
 _DISAGREEMENT = 2.0

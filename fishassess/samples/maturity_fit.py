@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from fishassess.analysis.samples.curves import Curve, Sample, too_few, undetermined
 from fishassess.common.arrays import Array, Integers
+from fishassess.common.checks import Check
 from fishassess.common.text import Text
 from fishassess.dynamics.growth import logistic
-from fishassess.engines.results import Check
 from fishassess.numerics.optimiser import information, minimise
+from fishassess.samples.curves import Curve, Sample, too_few, undetermined
 
 _FEW_OF_A_KIND = 10
 

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from fishassess.common.errors import InputError, bad_input
-from fishassess.stock.reading.headers import meaning, plain
+from fishassess.reading.headers import meaning, plain
 
 MOST_CHARACTERS = 1000
 MOST_TERMS = 40

@@ -4,9 +4,9 @@ import numpy as np
 from scipy.special import ndtri
 
 from fishassess.common.arrays import Array, Integers
+from fishassess.common.checks import Check
 from fishassess.common.text import Share, Text
-from fishassess.engines.results import Check
-from fishassess.stock.records import some_lines
+from fishassess.reading.records import some_lines
 
 STANDARD_ERROR = Text("Standard error", "Error estándar")
 MOST_POINTS = 3000

@@ -12,9 +12,9 @@ from scipy.special import fdtrc, stdtrit
 from fishassess.common.arrays import Array, Integers
 from fishassess.common.errors import FitError, Problem, raise_if_any, spans
 from fishassess.numerics.factorial import Block, FactorialFit, blocks_of, fit_factorial
-from fishassess.stock.cpue_formula import Term, term_name
-from fishassess.stock.reading.decoding import file_error
-from fishassess.stock.trips import Trips
+from fishassess.reading.decoding import file_error
+from fishassess.samples.cpue_formula import Term, term_name
+from fishassess.samples.trips import Trips
 
 MOST_CELLS = 3_000
 _MOST_COMBINATIONS = 10_000_000

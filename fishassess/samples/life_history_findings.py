@@ -4,15 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from fishassess.analysis.findings import Findings
-from fishassess.analysis.samples.curves import Curve
-from fishassess.analysis.samples.life_history import RELATIONS, LifeHistory
-from fishassess.analysis.samples.mortality import METHODS, Summary, summarise
-from fishassess.analysis.samples.mortality_inputs import KINDS, LENGTHS
-from fishassess.analysis.samples.notes import MOST_POINTS, STANDARD_ERROR, limit_headings, thinned
 from fishassess.common import terms
 from fishassess.common.exhibits import Cell, Chart, Exhibit, Layer, Line, Panel, Points, Rule, Table
+from fishassess.common.findings import Findings
 from fishassess.common.text import Share, Text, Words, joined, with_unit
+from fishassess.samples.curves import Curve
+from fishassess.samples.life_history import RELATIONS, LifeHistory
+from fishassess.samples.mortality import METHODS, Summary, summarise
+from fishassess.samples.mortality_inputs import KINDS, LENGTHS
+from fishassess.samples.notes import MOST_POINTS, STANDARD_ERROR, limit_headings, thinned
 
 PREDICTION_ERROR = Text(
     "The intervals carry only the uncertainty of the inputs. They leave out each formula's own prediction error, "

@@ -4,16 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fishassess.analysis.samples.cpue import Standardisation, some_cells
-from fishassess.analysis.samples.notes import outliers, skipped_rows
-from fishassess.analysis.verdict import worst_first
+from fishassess.common.checks import Check, worst_first
 from fishassess.common.errors import spans
 from fishassess.common.text import Share, Text
-from fishassess.engines.results import Check
-from fishassess.stock.cpue_formula import term_name
-from fishassess.stock.reading.numbers import is_number
-from fishassess.stock.records import some_lines
-from fishassess.stock.trips import Trips
+from fishassess.reading.numbers import is_number
+from fishassess.reading.records import some_lines
+from fishassess.samples.cpue import Standardisation, some_cells
+from fishassess.samples.cpue_formula import term_name
+from fishassess.samples.notes import outliers, skipped_rows
+from fishassess.samples.trips import Trips
 
 _FEW_TRIPS = 10
 _NOTABLE_SHARE = 0.05

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from fishassess.common.checks import Check
 from fishassess.common.exhibits import Exhibit
-from fishassess.engines.results import Check
 
 
 @dataclass(frozen=True)

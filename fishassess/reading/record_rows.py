@@ -13,10 +13,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fishassess.common.errors import InputError, Problem, raise_if_any, suggest
-from fishassess.stock.reading.decoding import file_error, read_text
-from fishassess.stock.reading.grid import WORKBOOK_SUFFIXES, Grid, find_delimiter, read_grids
-from fishassess.stock.reading.headers import matching
-from fishassess.stock.reading.numbers import is_number
+from fishassess.reading.decoding import file_error, read_text
+from fishassess.reading.grid import WORKBOOK_SUFFIXES, Grid, find_delimiter, read_grids
+from fishassess.reading.headers import matching
+from fishassess.reading.numbers import is_number
 
 MOST_BYTES = 200_000_000
 # The heading must be in the first block. Larger blocks live long enough to wake the garbage collector.

@@ -9,10 +9,10 @@ import numpy as np
 
 from fishassess.common import limits
 from fishassess.common.arrays import Array, Flags, Integers
-from fishassess.stock.cpue_formula import Formula, Variable
-from fishassess.stock.reading.decoding import file_error
-from fishassess.stock.reading.headers import as_year, plain
-from fishassess.stock.records import Column, Reading, Records, read_records
+from fishassess.reading.decoding import file_error
+from fishassess.reading.headers import as_year, plain
+from fishassess.reading.records import Column, Reading, Records, read_records
+from fishassess.samples.cpue_formula import Formula, Variable
 
 MOST_TRIPS = 2_000_000
 MOST_LEVELS = 2_000

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import ndtri
 
-from fishassess.analysis.findings import Findings
-from fishassess.analysis.samples.cpue import Standardisation
-from fishassess.analysis.samples.cpue_checks import cpue_checks
-from fishassess.analysis.samples.notes import MOST_POINTS, STANDARD_ERROR, limit_headings, thinned
 from fishassess.common import terms
 from fishassess.common.arrays import Array
 from fishassess.common.exhibits import Band, Cell, Chart, Exhibit, Layer, Line, Panel, Points, Rule, Table
+from fishassess.common.findings import Findings
 from fishassess.common.text import Share, Text, Words
-from fishassess.stock.cpue_formula import Variable, term_name
+from fishassess.samples.cpue import Standardisation
+from fishassess.samples.cpue_checks import cpue_checks
+from fishassess.samples.cpue_formula import Variable, term_name
+from fishassess.samples.notes import MOST_POINTS, STANDARD_ERROR, limit_headings, thinned
 
 _TERM = Text("Term", "Término")
 _TRIPS = Text("Trips", "Viajes")

@@ -1,12 +1,28 @@
-"""The verdict that follows from a list of checks."""
+"""Checks on a result, and the verdict that follows from them."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Literal
 
-from fishassess.common.text import Text
-from fishassess.engines.results import Check
+from fishassess.common.text import Text, Words, joined
 
 Verdict = Literal["ok", "caution", "unreliable"]
+Severity = Literal["note", "caution", "unreliable"]
+
+
+@dataclass(frozen=True)
+class Check:
+    """A finding about a fit or its advice. A `note` informs without changing the verdict."""
+
+    code: str
+    severity: Severity
+    finding: Words
+    next_step: Words = ""
+
+    @property
+    def message(self) -> Text:
+        return joined(" ", self.finding, self.next_step)
+
 
 VERDICT_WORDS = {
     "ok": Text("ok", "correcto"),

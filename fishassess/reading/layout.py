@@ -5,10 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from fishassess.common.errors import InputError, Problem, raise_if_any, suggest
-from fishassess.stock.reading import guards
-from fishassess.stock.reading.grid import Cell, Grid
-from fishassess.stock.reading.headers import as_age, as_year, is_summary, matching, meaning, plain
-from fishassess.stock.reading.numbers import is_missing, is_number
+from fishassess.reading import guards
+from fishassess.reading.grid import Cell, Grid
+from fishassess.reading.headers import as_age, as_year, is_summary, matching, meaning, plain
+from fishassess.reading.numbers import is_missing, is_number
 
 # Year and age; None where the table does not vary by it.
 Key = tuple[int | None, int | None]

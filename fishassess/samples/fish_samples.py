@@ -9,9 +9,9 @@ import numpy as np
 from fishassess.common import limits
 from fishassess.common.arrays import Array, Integers
 from fishassess.common.errors import bad_input, suggest
-from fishassess.stock.reading.decoding import file_error
-from fishassess.stock.reading.headers import bracketed_unit, meaning, plain
-from fishassess.stock.records import Reading, Records, read_records
+from fishassess.reading.decoding import file_error
+from fishassess.reading.headers import bracketed_unit, meaning, plain
+from fishassess.reading.records import Reading, Records, read_records
 
 MOST_FISH = 200_000
 ROLES = ("age", "length", "weight", "maturity")

@@ -14,7 +14,7 @@ import yaml
 
 from fishassess.common import limits
 from fishassess.common.errors import InputError, KeyPath, Problem, raise_if_any
-from fishassess.stock.reading.decoding import file_error, read_text
+from fishassess.reading.decoding import file_error, read_text
 
 _INTEGER = re.compile(r"[-+]?\d{1,30}", re.ASCII)
 _DECIMAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)

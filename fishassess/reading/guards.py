@@ -2,9 +2,9 @@
 
 import itertools
 
-from fishassess.stock.reading.grid import Cell, Grid
-from fishassess.stock.reading.headers import as_year, is_summary, meaning
-from fishassess.stock.reading.numbers import is_number
+from fishassess.reading.grid import Cell, Grid
+from fishassess.reading.headers import as_year, is_summary, meaning
+from fishassess.reading.numbers import is_number
 
 Rows = list[list[Cell]]
 _ONE_TABLE = "Choose one table with `range:`, like A3:D25."

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from fishassess.common import limits
 from fishassess.common.errors import InputError, Problem, suggest
-from fishassess.stock.reading.decoding import file_error, read_bytes, read_text
+from fishassess.reading.decoding import file_error, read_bytes, read_text
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 _MOST_CELLS = 2_000_000

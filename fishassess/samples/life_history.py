@@ -7,17 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fishassess.analysis.samples.curves import Curve, Sample, fit_length_weight
-from fishassess.analysis.samples.growth_fit import fit_growth
-from fishassess.analysis.samples.maturity_fit import fit_maturity
-from fishassess.analysis.samples.mortality import Mortality, estimate_mortality
-from fishassess.analysis.samples.mortality_inputs import GROWTH, Input, with_fitted
-from fishassess.analysis.samples.notes import skipped_rows
-from fishassess.analysis.verdict import worst_first
+from fishassess.common.checks import Check, worst_first
 from fishassess.common.text import Text
-from fishassess.engines.results import Check
-from fishassess.stock.fish_samples import ROLES, FishSamples
-from fishassess.stock.records import some_lines
+from fishassess.reading.records import some_lines
+from fishassess.samples.curves import Curve, Sample, fit_length_weight
+from fishassess.samples.fish_samples import ROLES, FishSamples
+from fishassess.samples.growth_fit import fit_growth
+from fishassess.samples.maturity_fit import fit_maturity
+from fishassess.samples.mortality import Mortality, estimate_mortality
+from fishassess.samples.mortality_inputs import GROWTH, Input, with_fitted
+from fishassess.samples.notes import skipped_rows
 from fishassess.stock.run import Run
 
 
