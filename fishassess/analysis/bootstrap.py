@@ -1,14 +1,12 @@
 """The bootstrap: index values simulated around the fit, each set refitted to convergence."""
 
-from dataclasses import dataclass, field
-
 import numpy as np
 
 from fishassess.common.arrays import Array
 from fishassess.common.checks import Check, Severity
 from fishassess.common.progress import report_progress
 from fishassess.common.text import Share, Text
-from fishassess.engines.results import Draws, IndexFit, Solution
+from fishassess.engines.results import Draws, IndexFit, Replicates, Solution
 
 _CHUNK = 1000
 _CAUTION_SHARE = 0.1
@@ -17,26 +15,6 @@ _UNRELIABLE_SHARE = 0.5
 _FEW_SPARE = 0.85
 _FEWEST_FOR_SHIFT = 100
 _TASK = Text("Bootstrap", "Bootstrap")
-
-
-@dataclass(frozen=True)
-class Replicates:
-    """The draws behind intervals and risk, and how they came about.
-
-    Replicates on a bound or not converged stay among the draws; `failed` ones have no answer to keep.
-    """
-
-    method: str
-    requested: int
-    draws: Draws | None
-    at_bound: int = 0
-    not_converged: int = 0
-    failed: int = 0
-    checks: list[Check] = field(default_factory=list)
-
-    @property
-    def counts(self) -> dict[str, object]:
-        return {name: getattr(self, name) for name in ("requested", "at_bound", "not_converged", "failed")}
 
 
 def pseudo_observations(

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fishassess.analysis.bootstrap import Replicates, bootstrap, shift_checks
+from fishassess.analysis.bootstrap import bootstrap, shift_checks
 from fishassess.common.arrays import Array
 from fishassess.common.checks import Check, Verdict, verdict_of, worst_first
 from fishassess.common.errors import FitError
@@ -14,7 +14,7 @@ from fishassess.common.streams import stream
 from fishassess.common.text import Text
 from fishassess.engines.dispatcher import prepare
 from fishassess.engines.model import Model
-from fishassess.engines.results import Draws, Profile, Solution
+from fishassess.engines.results import Draws, Profile, Replicates, Solution
 from fishassess.stock.case import Case
 from fishassess.stock.run import Run
 from fishassess.stock.schema import Stock
@@ -141,6 +141,8 @@ def fit_case(case: Case, run: Run) -> Fit:
     replicates = None
     if run.replicates and solution.posterior is not None:
         replicates = Replicates("posterior", run.replicates, solution.posterior)
+    elif run.replicates and solution.sample is not None:
+        replicates = solution.sample(run.replicates, stream(run.seed, "bootstrap"))
     elif run.replicates and solution.refit is not None:
         method = run.bootstrap or model.default_bootstrap
         replicates = bootstrap(solution, method, run.replicates, stream(run.seed, "bootstrap"), run.inflate_residuals)

@@ -4,10 +4,12 @@ import difflib
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from fishassess.common.text import Language, Text, Words, as_string, render
+
 KeyPath = tuple[str | int, ...]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Problem:
     """One fault in the input. `path` is its place in the stock file, from which the line is looked up."""
 
@@ -17,21 +19,33 @@ class Problem:
     file: str | None = None
     line: int | None = None
 
+    def __init__(
+        self, cause: Words, fix: Words = "", path: KeyPath = (), file: str | None = None, line: int | None = None
+    ) -> None:
+        vars(self).update(cause=as_string(cause), fix=as_string(fix), path=path, file=file, line=line)
+
     def under(self, path: KeyPath) -> "Problem":
         """The same problem, seen from the block that holds its value at `path`."""
         return replace(self, path=(*path, *self.path))
 
-    def __str__(self) -> str:
+    def render(self, language: Language) -> str:
         place = ":".join(str(part) for part in (self.file, self.line) if part is not None)
         key = ".".join(str(part) for part in self.path)
-        statement = ": ".join(part for part in (place, key, self.cause) if part)
-        return f"{statement}\n    Fix: {self.fix}" if self.fix else statement
+        statement = ": ".join(part for part in (place, key, render(self.cause, language)) if part)
+        fix = Text("Fix: {fix}", "Solución: {fix}", fix=self.fix)
+        return f"{statement}\n    {fix.render(language)}" if self.fix else statement
+
+    def __str__(self) -> str:
+        return self.render("en")
 
 
 class FishassessError(Exception):
     """Base of every error this package raises on purpose."""
 
     exit_code = 1
+
+    def render(self, language: Language) -> str:
+        return " ".join(render(part, language) for part in self.args)
 
 
 class InputError(FishassessError, ValueError):
@@ -43,8 +57,11 @@ class InputError(FishassessError, ValueError):
         super().__init__(*problems)
         self.problems = problems
 
+    def render(self, language: Language) -> str:
+        return "\n".join(problem.render(language) for problem in self.problems)
+
     def __str__(self) -> str:
-        return "\n".join(str(problem) for problem in self.problems)
+        return self.render("en")
 
 
 class FitError(FishassessError):
@@ -53,7 +70,7 @@ class FitError(FishassessError):
     exit_code = 3
 
 
-def bad_input(cause: str, fix: str = "", *path: str | int) -> InputError:
+def bad_input(cause: Words, fix: Words = "", *path: str | int) -> InputError:
     """An error for one fault. In a validator `path` starts at the value validated; elsewhere, at the top."""
     return InputError(Problem(cause, fix, path))
 
@@ -69,8 +86,10 @@ def suggest(name: object, choices: Iterable[object]) -> str:
     by_lower_case = {str(choice).lower(): str(choice) for choice in choices}
     nearest = difflib.get_close_matches(str(name).lower(), by_lower_case, n=1)
     if nearest:
-        return f"Did you mean '{by_lower_case[nearest[0]]}'?"
-    return f"Use one of: {', '.join(by_lower_case.values())}." if by_lower_case else "Remove it."
+        return as_string(Text("Did you mean '{name}'?", "¿Quiso decir '{name}'?", name=by_lower_case[nearest[0]]))
+    if not by_lower_case:
+        return as_string(Text("Remove it.", "Quítelo."))
+    return as_string(Text("Use one of: {names}.", "Use uno de: {names}.", names=list(by_lower_case.values())))
 
 
 def spans(numbers: Iterable[int]) -> str:

@@ -40,6 +40,20 @@ class Text:
 Words = Text | str
 
 
+class Translatable(str):
+    """The English of a phrase, for attributes that programs read as strings. `render` still finds its Spanish."""
+
+    phrase: Text
+
+
+def as_string(words: Words) -> str:
+    if isinstance(words, str):
+        return words
+    english = Translatable(words)
+    english.phrase = words
+    return english
+
+
 def joined(separator: str, *parts: object) -> Text:
     """The parts that are not empty, one after another."""
     slots = {f"part{position}": part for position, part in enumerate(parts) if part != ""}
@@ -55,6 +69,8 @@ def render(value: object, language: Language) -> str:
     """Any cell or slot as text. Integers are years, ages or counts and get no thousands mark."""
     if isinstance(value, Text):
         return value.render(language)
+    if isinstance(value, Translatable):
+        return value.phrase.render(language)
     if value is None:
         return MISSING
     if isinstance(value, Share):

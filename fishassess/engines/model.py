@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple, Protocol
 import numpy as np
 
 from fishassess.common.arrays import Array, Integers, Values
+from fishassess.common.sources import Source
 from fishassess.common.text import Words
 from fishassess.engines.labels import Label, common_labels
 from fishassess.engines.results import Draws, Solution
@@ -97,6 +98,10 @@ class Model(ABC):
     @abstractmethod
     def population(self, draws: Draws, scenario: Scenario, steps: int, generator: np.random.Generator) -> Population:
         """One simulated stock for each draw, ready to be projected for `steps` years."""
+
+    def future_sources(self, point: Draws, scenario: Scenario) -> list[Source]:
+        """The uncertainty that `population` adds to that of the draws, or leaves out, under this scenario."""
+        return []
 
     def ending_in(self, year: int) -> Case:
         """The case as it would have stood with data through `year`."""

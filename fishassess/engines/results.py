@@ -8,6 +8,7 @@ import numpy as np
 from fishassess.common.arrays import Array, Flags, Integers
 from fishassess.common.checks import Check
 from fishassess.common.exhibits import Exhibit
+from fishassess.common.sources import Source
 from fishassess.common.text import Text, Words
 
 
@@ -69,6 +70,26 @@ class Refits:
     converged: Flags
     at_bound: Flags
     failed: Flags
+
+
+@dataclass(frozen=True)
+class Replicates:
+    """The draws behind intervals and risk, and how they came about.
+
+    Replicates on a bound or not converged stay among the draws; `failed` ones have no answer to keep.
+    """
+
+    method: str
+    requested: int
+    draws: Draws | None
+    at_bound: int = 0
+    not_converged: int = 0
+    failed: int = 0
+    checks: list[Check] = field(default_factory=list)
+
+    @property
+    def counts(self) -> dict[str, object]:
+        return {name: getattr(self, name) for name in ("requested", "at_bound", "not_converged", "failed")}
 
 
 @dataclass(frozen=True)
@@ -134,7 +155,8 @@ class Solution:
     Uncertainty comes from `posterior` if there is one, or else from `refit`, which takes pseudo-observations
     (for each index, logs of shape (replicates, observations)) and a random stream.
     `exhibits` makes the engine's own tables and charts. `details` is anything
-    further for the result document, as plain values.
+    further for the result document, as plain values. `sources` is the uncertainty that its draws hold.
+    `sample`, where there is one, makes that number of draws by the engine's own method, in place of `refit`.
     """
 
     point: Draws
@@ -150,3 +172,5 @@ class Solution:
     refit: Callable[[list[Array], np.random.Generator], Refits] | None = None
     profiles: Callable[[], tuple[list[Profile], list[Check]]] | None = None
     restarts: Callable[[np.random.Generator], Restarts] | None = None
+    sources: list[Source] = field(default_factory=list)
+    sample: Callable[[int, np.random.Generator], Replicates] | None = None

@@ -1,12 +1,18 @@
 """The settings every model has, whatever its engine."""
 
+from typing import Literal
+
 from fishassess.stock.biology import Biology
 from fishassess.stock.risk import Risk
 from fishassess.stock.section import OneOrMore, Section, Span
 
 
 class ModelSettings(Section):
-    """A model may narrow the years or indices, and override the stock's biology and risk settings."""
+    """A model may narrow the years or indices, and override the stock's biology and risk settings.
+
+    `uncertainty: narrow` leaves out natural variability and whatever else is not stated, as most published
+    analyses do. It never changes a point estimate.
+    """
 
     engine: str
     like: str | None = None
@@ -15,3 +21,4 @@ class ModelSettings(Section):
     indices: OneOrMore[str] | None = None
     biology: Biology | None = None
     risk: Risk | None = None
+    uncertainty: Literal["full", "narrow"] = "full"
