@@ -17,7 +17,8 @@ class LifeTable:
     """Biology by age. Numbers × any weight here gives biomass in the unit of the catch.
 
     `weight` is on 1 January, and `fecundity` is maturity × weight at spawning. The last two arrays are the parts
-    of the year's natural mortality and fishing that come before spawning.
+    of the year's natural mortality and fishing that come before spawning. `landed_weight` is the weight landed for
+    each fish caught, and is None where nothing is discarded.
     """
 
     plus_group: bool
@@ -27,9 +28,12 @@ class LifeTable:
     fecundity: Array
     natural_before_spawning: Array
     fishing_before_spawning: Array
+    landed_weight: Array | None = None
 
     def _mapped(self, change: Callable[[Array], Array]) -> "LifeTable":
-        return LifeTable(self.plus_group, *(change(getattr(self, name)) for name in _BY_YEAR))
+        changed = {name: change(getattr(self, name)) for name in _BY_YEAR}
+        landed = None if self.landed_weight is None else change(self.landed_weight)
+        return LifeTable(self.plus_group, **changed, landed_weight=landed)
 
     def in_year(self, row: int) -> "LifeTable":
         """One row of a table whose arrays have shape (years, ages)."""

@@ -38,6 +38,8 @@ class Step(NamedTuple):
     rate: Array
     # True where the harvest asked for could not be taken in full.
     capped: Any
+    # The part of `catch` that is landed; None where nothing is discarded.
+    landings: Array | None = None
 
 
 class Population(Protocol):

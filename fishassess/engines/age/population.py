@@ -107,7 +107,14 @@ class AgePopulation:
             np.sum(year.catches, axis=0),
             np.sum([np.broadcast_to(rate, len(numbers)) for rate in year.rates], axis=0),
             short,
+            self._landings(numbers, life, year.pressure),
         )
+
+    def _landings(self, numbers: Array, life: LifeTable, pressure: Array) -> Array | None:
+        if life.landed_weight is None:
+            return None
+        exposure = self.schedule.fishery.exposure(life.mortality, pressure)[0]
+        return sum_over_ages(numbers * exposure * pressure, life.landed_weight)
 
 
 def _stated_shares(stated: dict[str, float], fleets: list[str]) -> list[float]:
