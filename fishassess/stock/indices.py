@@ -34,7 +34,10 @@ class Exclusion(Section):
 
 
 class Index(Section):
-    """An abundance index. It has `values` by year, or numbers `at_age`."""
+    """An abundance index. It has `values` by year, or numbers `at_age`.
+
+    With `plus_group`, the last age of `at_age` holds all older ones too.
+    """
 
     values: AmountsByYear | None = None
     timing: Timing = "start"
@@ -47,6 +50,7 @@ class Index(Section):
     ages: Span | None = None
     fleet: str | None = None
     at_age: AmountsByAge | None = None
+    plus_group: bool = False
     effort: AmountsByYear | None = None
     period: tuple[Fraction, Fraction] | None = None
     exclude: OneOrMore[Exclusion] = []
@@ -68,7 +72,7 @@ class Index(Section):
         if (self.values is None) == (self.at_age is None):
             raise bad_input("an index needs either `values` or `at_age`", "Give one of the two.")
         for_values = {"cv", "scale_cv", "q", "power", "detection_limit", "measures", "ages", "fleet"}
-        misplaced = self.model_fields_set & (for_values if self.at_age else {"effort", "period"})
+        misplaced = self.model_fields_set & (for_values if self.at_age else {"effort", "period", "plus_group"})
         if misplaced:
             kind = "at_age" if self.at_age else "values"
             raise bad_input(f"this key does not apply to an index with `{kind}`", "Remove it.", min(misplaced))
