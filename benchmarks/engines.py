@@ -35,6 +35,12 @@ def scipy_loop(fit: fishassess.Fit) -> None:
         optimize.least_squares(residuals, start, bounds=np.log([[0.001, 2e4], [2, 7e7]]), args=(observed,))
 
 
+def yardstick() -> float:
+    """CPU seconds of the loop over scipy.optimize, against which other rows state their limits."""
+    schaefer = fishassess.fit(ROOT / "stocks/ling.yaml", "schaefer", replicates=0)
+    return cpu_seconds(lambda: scipy_loop(schaefer), 1)
+
+
 def main() -> None:
     card = Scorecard()
     schaefer, aspm = (fishassess.fit(ROOT / "stocks/ling.yaml", name, replicates=0) for name in ("schaefer", "aspm"))

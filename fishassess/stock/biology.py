@@ -98,6 +98,8 @@ class Biology(Section):
     weight_at: dict[Fraction, AmountsByAge] = {}
     interpolate_weight: bool = False
     catch_weight: AmountsByAge | None = None
+    landings_weight: AmountsByAge | None = None
+    discard_weight: AmountsByAge | None = None
     growth: Growth | None = None
     maturity: Ogive | None = None
     selectivity: Ogive | None = None

@@ -9,15 +9,17 @@ from typing import Any, Self
 from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from fishassess.common.errors import KeyPath, Problem, bad_input, raise_if_any
+from fishassess.common.text import Language, Text, Words
 from fishassess.common.version import FORMAT
 from fishassess.reading.yaml_document import Origin, read_yaml
 from fishassess.stock.biology import Biology, Fleet
 from fishassess.stock.consistency import blank_catch_years, inconsistencies
+from fishassess.stock.discards import total_catch
 from fishassess.stock.indices import Index
 from fishassess.stock.models.registry import AnyModel, with_inheritance
 from fishassess.stock.risk import Risk
 from fishassess.stock.run import Run
-from fishassess.stock.section import Section
+from fishassess.stock.section import OneOrMore, Section
 from fishassess.stock.sustainability import Sustainability
 from fishassess.stock.table_fields import AmountsByAge, AmountsByYear, ByYear
 from fishassess.stock.tables import DataTable, Provenance
@@ -32,11 +34,16 @@ class Stock(Section):
     species: str | None = None
     source: str | None = None
     notes: str | None = None
+    authors: OneOrMore[str] = []
+    institution: str | None = None
+    translations: dict[Language, dict[str, str]] = {}
     provenance: Provenance | None = None
     units: Units = Field(default_factory=Units)
     catch: AmountsByYear | None = None
     fleets: dict[str, Fleet] = {}
     catch_at_age: AmountsByAge | None = None
+    landings_at_age: AmountsByAge | None = None
+    discards_at_age: AmountsByAge | None = None
     indices: dict[str, Index] = {}
     covariates: dict[str, ByYear] = {}
     biology: Biology | None = None
@@ -58,12 +65,20 @@ class Stock(Section):
     @classmethod
     def _is_known_format(cls, version: int) -> int:
         if version != FORMAT:
-            raise bad_input(f"this release reads format {FORMAT}, not {version}", "Upgrade fishassess, or correct it.")
+            cause = Text(
+                "this release reads format {known}, not {version}",
+                "esta versión lee el formato {known}, no el {version}",
+                known=FORMAT,
+                version=version,
+            )
+            raise bad_input(cause, Text("Upgrade fishassess, or correct it.", "Actualice fishassess, o corríjalo."))
         return version
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         raise_if_any(inconsistencies(self))
+        # Past the field's own record, so that a total that was not stated is not written back.
+        vars(self)["catch_at_age"] = total_catch(self.catch_at_age, self.landings_at_age, self.discards_at_age)
         return self
 
     @property
@@ -74,6 +89,17 @@ class Stock(Section):
     def stem(self) -> str:
         """The name of the stock's file without its suffix, or its own name if it has no file."""
         return self._origin.path.stem if self._origin.path else self.name
+
+    def words(self, text: str) -> Words:
+        """A title or note of this file, with the wordings that `translations` gives for it."""
+        wanted = " ".join(text.split())
+        found = {
+            language: translated
+            for language, pairs in self.translations.items()
+            for original, translated in pairs.items()
+            if " ".join(original.split()) == wanted
+        }
+        return Text("{en}", "{es}", en=found.get("en", text), es=found.get("es", text)) if found else text
 
     def document(self) -> dict[str, Any]:
         """The stock as plain values with every table inline. `stock_from` reads it back."""
