@@ -48,7 +48,7 @@ class Line:
 
 @dataclass(frozen=True)
 class Points:
-    """`tags` writes a short text beside the points at the given positions."""
+    """`tags` writes a short text beside the points at the given positions. `lower` and `upper` are error bars."""
 
     x: ArrayLike
     y: ArrayLike
@@ -56,6 +56,8 @@ class Points:
     colour: Colour = "black"
     faint: bool = False
     tags: Sequence[tuple[int, Words]] = ()
+    lower: ArrayLike | None = None
+    upper: ArrayLike | None = None
 
 
 @dataclass(frozen=True)
@@ -103,9 +105,25 @@ class Region:
     x: tuple[float, float]
     y: tuple[float, float]
     colour: Colour
+    label: Words = ""
 
 
-Layer = Line | Points | Band | Bars | Bubbles | Rule | Region
+@dataclass(frozen=True)
+class Contours:
+    """Lines where `height`, of shape (y, x), equals each of the rising `levels`; `labels` names them.
+
+    What lies under each level is shaded, so the lowest part is the darkest.
+    """
+
+    x: ArrayLike
+    y: ArrayLike
+    height: ArrayLike
+    levels: Sequence[float]
+    labels: Sequence[Words] = ()
+    colour: Colour = 0
+
+
+Layer = Line | Points | Band | Bars | Bubbles | Rule | Region | Contours
 
 
 @dataclass(frozen=True)

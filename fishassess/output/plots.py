@@ -15,7 +15,20 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
-from fishassess.common.exhibits import Band, Bars, Bubbles, Chart, Colour, Layer, Line, Panel, Points, Region, Rule
+from fishassess.common.exhibits import (
+    Band,
+    Bars,
+    Bubbles,
+    Chart,
+    Colour,
+    Contours,
+    Layer,
+    Line,
+    Panel,
+    Points,
+    Region,
+    Rule,
+)
 from fishassess.common.text import Language, Text, Words, localize_marks, render
 from fishassess.output.names import printable
 
@@ -150,6 +163,8 @@ class _Painter:
                 return axes.bar(layer.x, layer.height, 0.8, bottom=layer.base, color=_colour(layer.colour))
             case Bubbles():
                 return self._bubbles(layer)
+            case Contours():
+                return axes.contour(layer.x, layer.y, layer.height, layer.levels)
             case Rule():
                 across = axes.axhline if layer.axis == "y" else axes.axvline
                 return across(layer.at, color=_colour(layer.colour), linestyle=layer.dashes, linewidth=1)

@@ -1,0 +1,90 @@
+"""Exhibits as files: a CSV for each table, and an image of each chart in each format."""
+
+from collections.abc import Iterable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from fishassess.common import terms
+from fishassess.common.checks import VERDICT_MEANINGS, VERDICT_WORDS
+from fishassess.common.exhibits import Chart, Exhibit, Table
+from fishassess.common.text import Text, Words, joined
+from fishassess.common.workers import run_jobs
+from fishassess.output.csv_tables import csv_bytes
+from fishassess.output.names import UniqueNames, file_name
+from fishassess.output.results import StockResults
+from fishassess.stock.run import Profile
+
+_TASK = Text("Plots", "Gráficos")
+_SECONDS_A_CHART = 0.06
+
+
+class Drawing(NamedTuple):
+    """A chart with the words around it: `caption` under its title, and `warning` under its panels."""
+
+    chart: Chart
+    caption: Words = ""
+    warning: Words = ""
+    titled: bool = True
+    compact: bool = False
+
+
+class _Labelled(NamedTuple):
+    exhibits: Iterable[Exhibit]
+    caption: Words
+    notice: Words
+    warning: Words
+
+
+def images_of(drawings: Sequence[Drawing], look: Profile) -> list[dict[str, bytes]]:
+    """Each drawing in each of the profile's formats."""
+    if not drawings:
+        return []
+    # Imported before any worker is forked, so that each need not do it again.
+    import fishassess.output.plots  # noqa: F401
+
+    return run_jobs(partial(_images, look), drawings, _TASK, _SECONDS_A_CHART)
+
+
+def _images(look: Profile, drawing: Drawing) -> dict[str, bytes]:
+    from fishassess.output.plots import draw
+
+    return draw(drawing.chart, look.lang, look.plot_formats, look.dpi, *drawing[1:4])
+
+
+def exhibit_files(
+    exhibits: Iterable[Exhibit], look: Profile, caption: Words = "", notice: Words = "", warning: Words = ""
+) -> dict[str, bytes]:
+    """`notice` is repeated on every table and chart; `warning` only on charts."""
+    return _files([_Labelled(exhibits, caption, notice, warning)], look)[0]
+
+
+def part_files(results: StockResults, look: Profile) -> list[dict[str, bytes]]:
+    """The files of each of `results.parts`, in that order."""
+    notice = terms.ILLUSTRATIVE if results.stock.illustrative else ""
+    groups = []
+    for part in results.parts:
+        caption = joined(" · ", results.title, part.model or "")
+        verdict = results.models[part.model].verdict if part.model else "ok"
+        groups.append(_Labelled(part.exhibits, caption, notice, verdict_warning(verdict)))
+    return _files(groups, look)
+
+
+def verdict_warning(verdict: str) -> Words:
+    """What a figure must carry with it, wherever it is pasted."""
+    return joined(": ", VERDICT_WORDS[verdict], VERDICT_MEANINGS[verdict]) if verdict == "unreliable" else ""
+
+
+def _files(groups: Sequence[_Labelled], look: Profile) -> list[dict[str, bytes]]:
+    folders: list[dict[str, bytes]] = [{} for _ in groups]
+    drawings, places = [], []
+    for files, (exhibits, caption, notice, warning) in zip(folders, groups, strict=True):
+        table_names, chart_names = UniqueNames(), UniqueNames()
+        for exhibit in exhibits:
+            if isinstance(exhibit, Table):
+                files[f"{table_names.claim(file_name(exhibit.name))}.csv"] = csv_bytes(exhibit, look.lang, notice)
+            elif look.plots:
+                drawings.append(Drawing(exhibit, caption, joined(" ", notice, warning) if notice or warning else ""))
+                places.append((files, chart_names.claim(file_name(exhibit.name))))
+    for (files, stem), images in zip(places, images_of(drawings, look), strict=True):
+        files |= {f"{stem}.{kind}": image for kind, image in images.items()}
+    return folders
