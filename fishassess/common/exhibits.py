@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from fishassess.common.text import Text, Words
 
 # The part of the report an exhibit belongs to.
-Topic = Literal["data", "fit", "diagnostics", "reference", "risk", "methods"]
+Topic = Literal["data", "fit", "diagnostics", "reference", "risk", "mse", "methods"]
 Cell = Words | int | float | None
 Dashes = Literal["solid", "dashed", "dotted"]
 # A position in the palette, or a colour with a meaning.

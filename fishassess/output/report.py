@@ -22,12 +22,14 @@ from fishassess.stock.run import Profile
 from fishassess.stock.schema import Stock
 
 REPORT_FILE, WORKBOOK_FILE = "report.html", "tables.xlsx"
+REPORT_FILES = (REPORT_FILE, WORKBOOK_FILE)
 _TOPICS: dict[Topic, Words] = {
     "data": Text("Data", "Datos"),
     "fit": Text("Fit", "Ajuste"),
     "diagnostics": Text("Diagnostics", "Diagnósticos"),
     "reference": Text("Reference points", "Puntos de referencia"),
     "risk": Text("Risk", "Riesgo"),
+    "mse": Text("Closed-loop evaluation", "Evaluación de estrategias de manejo"),
     "methods": Text("Methods and provenance", "Métodos y procedencia"),
 }
 _TASK = Text("Report", "Informe")
