@@ -63,7 +63,7 @@ def part_files(results: StockResults, look: Profile) -> list[dict[str, bytes]]:
     notice = terms.ILLUSTRATIVE if results.stock.illustrative else ""
     groups = []
     for part in results.parts:
-        caption = joined(" · ", results.title, part.model or "")
+        caption = joined(" · ", results.stock.words(results.stock.name), part.model or "")
         verdict = results.models[part.model].verdict if part.model else "ok"
         groups.append(_Labelled(part.exhibits, caption, notice, verdict_warning(verdict)))
     return _files(groups, look)
