@@ -28,6 +28,18 @@ class Harvest:
     extra: dict[str, float] = field(default_factory=dict)
 
 
+class AtAge(NamedTuple):
+    """One year of an age-structured stock, from which its surveys and catch at age can be simulated.
+
+    `numbers` are on 1 January with the recruits, (simulations, ages); `pressure` (F at age, or the share caught in
+    a pulse) and `mortality` (M) broadcast against them.
+    """
+
+    numbers: Array
+    pressure: Array
+    mortality: Array
+
+
 class Step(NamedTuple):
     """One projected year, each array of shape (simulations,). Targets are compared with `biomass`."""
 
@@ -40,6 +52,7 @@ class Step(NamedTuple):
     capped: Any
     # The part of `catch` that is landed; None where nothing is discarded.
     landings: Array | None = None
+    at_age: AtAge | None = None
 
 
 class Population(Protocol):
