@@ -9,6 +9,7 @@ from fishassess.common.checks import Check, Verdict, verdict_of, worst_first
 from fishassess.common.errors import FishassessError
 from fishassess.common.exhibits import Exhibit
 from fishassess.common.findings import Findings
+from fishassess.common.text import Words
 from fishassess.output.fit_charts import fit_charts
 from fishassess.output.fit_tables import fit_tables
 from fishassess.output.risk_charts import risk_charts
@@ -32,14 +33,18 @@ def advice_exhibits(advice: Advice) -> list[Exhibit]:
 
 @dataclass
 class ModelResults:
+    """`kept_checks` are those of earlier analyses of this same fit, whose results are kept beside these."""
+
     fit: Fit
     advice: Advice | None = None
     findings: list[Findings] = field(default_factory=list)
+    kept_checks: list[Check] = field(default_factory=list)
 
     @property
     def model_checks(self) -> list[Check]:
         """The checks on the model itself, without those on its advice."""
-        return worst_first([*self.fit.checks, *(check for each in self.findings for check in each.checks)])
+        found = (check for each in self.findings for check in each.checks)
+        return worst_first([*self.fit.checks, *found, *self.kept_checks])
 
     @property
     def checks(self) -> list[Check]:
@@ -59,13 +64,27 @@ class ModelResults:
 
 @dataclass
 class StockResults:
-    """`failures` holds the error of each model that could not be run; the others are not affected."""
+    """`failures` holds the error of each model that could not be run; the others are not affected.
+
+    `alternatives` are the file's remaining models, or their errors, which a report sets beside those assessed.
+    They count towards no verdict, and are not stored.
+    """
 
     stock: Stock
     run: Run
     models: dict[str, ModelResults] = field(default_factory=dict)
     findings: list[Findings] = field(default_factory=list)
     failures: dict[str, FishassessError] = field(default_factory=dict)
+    alternatives: dict[str, ModelResults | FishassessError] = field(default_factory=dict)
+
+    @property
+    def assessed(self) -> dict[str, ModelResults]:
+        """The models that were taken beyond the fit; or all of them, if none was."""
+        return {name: model for name, model in self.models.items() if model.advice or model.findings} or self.models
+
+    @property
+    def title(self) -> Words:
+        return self.stock.words(self.stock.name)
 
     @property
     def checks(self) -> list[Check]:
