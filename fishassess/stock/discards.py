@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from fishassess.common.errors import InputError, bad_input, spans
-from fishassess.common.text import Text
+from fishassess.common.text import Text, as_string
 from fishassess.stock.tables import AgeTable
 
 # Each table is rounded by itself, so sums are held to a share of the total and to one unit.
@@ -24,7 +24,7 @@ def total_catch(total: AgeTable | None, landings: AgeTable | None, discards: Age
             "F needs the total catch, and this is only a part", "F requiere la captura total, y esto es solo una parte"
         )
         fix = Text(
-            "Give two of `catch_at_age`, `landings_at_age` and `discards_at_age`; without discards, `catch_at_age` alone.",
+            "Give two of `catch_at_age`, `landings_at_age` and `discards_at_age`; with no discards, the first alone.",
             "Indique dos de `catch_at_age`, `landings_at_age` y `discards_at_age`; sin descartes, solo `catch_at_age`.",
         )
         raise bad_input(cause, fix, *stated)
@@ -78,4 +78,4 @@ def _require_parts_within(total: AgeTable, parts: dict[str, AgeTable]) -> None:
                 summed=float(summed),
             )
             fix = Text("`catch_at_age` is landings plus discards.", "`catch_at_age` es desembarques más descartes.")
-            raise InputError(replace(total.problem(cell, "", ""), cause=cause, fix=fix).under(("catch_at_age",)))
+            raise InputError(total.problem(cell, as_string(cause), as_string(fix)).under(("catch_at_age",)))

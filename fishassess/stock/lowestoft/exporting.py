@@ -7,6 +7,7 @@ import numpy as np
 
 from fishassess.common import terms
 from fishassess.common.errors import bad_input
+from fishassess.common.text import Text
 from fishassess.stock.indices import Index
 from fishassess.stock.lowestoft.roles import COMPANION_FILE, INDEX_FILE, ROLES, TUNING_FILE
 from fishassess.stock.schema import Stock
@@ -75,9 +76,13 @@ def _tables(stock: Stock) -> dict[str, DataTable | None]:
     for role in ROLES:
         if role.required and not isinstance(tables[role.key], DataTable):
             path = ("catch_at_age",) if role.key == "catch_at_age" else ("biology", role.key)
-            raise stock.origin.locate(
-                bad_input(f"Lowestoft files need {role.title.lower()} as a table", "Add it.", *path)
+            cause = Text(
+                "Lowestoft files need {english} as a table",
+                "los archivos Lowestoft requieren una tabla de: {title}",
+                english=str(role.title).lower(),
+                title=role.title,
             )
+            raise stock.origin.locate(bad_input(cause, Text("Add it.", "Agréguela."), *path))
     return tables
 
 
@@ -113,8 +118,8 @@ def lowestoft_files(stock: Stock) -> dict[str, bytes]:
     years, ages = _year_span(catch), catch.starting_at(first_age).ages
     name = _one_line(f"{stock.name} ({terms.ILLUSTRATIVE})" if stock.illustrative else stock.name)
     files = {
-        role.file: _quantity(table, f"{name}: {role.title}", code, years, ages)
-        for code, role in enumerate(ROLES, 1)
+        role.file: _quantity(table, f"{name}: {role.title}", role.code or 0, years, ages)
+        for role in ROLES
         if (table := tables[role.key]) is not None
     }
     if fleets := [_fleet(fleet, index) for fleet, index in stock.indices.items() if index.at_age is not None]:

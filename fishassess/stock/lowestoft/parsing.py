@@ -1,4 +1,4 @@
-"""Reads single Lowestoft files. Data are read by line, and only as far as the header declares."""
+"""Reads a quantity file, as far as its header declares, and says what lies beyond."""
 
 import math
 from dataclasses import dataclass
@@ -6,119 +6,137 @@ from pathlib import Path
 from typing import Any
 
 from fishassess.common import limits
-from fishassess.common.errors import InputError, Problem
-from fishassess.reading.decoding import file_error, read_text
+from fishassess.common.errors import Problem, spans
+from fishassess.common.text import Text
+from fishassess.stock.lowestoft.lines import Line, LowestoftFile
 
 Row = list[float | None]
+
+YEAR, AGE = Text("year", "años"), Text("age", "edades")
+_CORRECT_HEADER = Text("Correct the header, or remove them.", "Corrija el encabezado, o quítelos.")
+# A further row whose sum is within this factor of the last one's is a further year, and no footer.
+_LIKE_A_YEAR = 10
 
 
 @dataclass(frozen=True)
 class Quantity:
-    """`table` is as it would stand inline in a stock file."""
+    """`rows` has the key None where one row serves every year, and one value a row where it serves every age."""
 
+    title: str
     years: tuple[int, int]
     ages: tuple[int, int]
-    table: Any
-
-
-class LowestoftFile:
-    """The lines after the title, without comments and blank lines. `warnings` gathers what was passed over."""
-
-    def __init__(self, path: Path, warnings: list[Problem]) -> None:
-        title, *lines = read_text(path).split("\n")
-        self.path, self.title, self._warnings = path, " ".join(title.split()).strip('"'), warnings
-        self._lines = [(number, line.strip()) for number, line in enumerate(lines, 2) if line.split("#")[0].strip()]
-        self._line, self._surplus_noted = 1, False
-
-    def error(self, cause: str, fix: str) -> InputError:
-        return file_error(self.path, cause, fix, self._line)
-
-    def _warn(self, cause: str, line: int) -> None:
-        self._warnings.append(Problem(cause, file=str(self.path), line=line))
+    rows: dict[int | None, Row]
+    by_age: bool
 
     @property
-    def finished(self) -> bool:
-        return not self._lines
+    def table(self) -> Any:
+        """As it would stand inline in a stock file."""
+        rows = {year: row if self.by_age else row[0] for year, row in self.rows.items()}
+        ages = {"ages": self.ages} if self.by_age else {}
+        if None in rows:
+            return ages | {"values": rows[None]} if self.by_age else rows[None]
+        return ages | {"decimal": ".", "values": rows}
 
-    def text(self, what: str) -> str:
-        if self.finished:
-            raise self.error(f"the file ends where {what} should follow", "Complete it, or correct its header.")
-        self._line, line = self._lines.pop(0)
-        return line
-
-    def numbers(self, count: int, what: str, is_data: bool = False) -> list[float]:
-        words = self.text(what).split("#")[0].split()
-        try:
-            values = [float(word) for word in words[:count]]
-        except ValueError:
-            values = []
-        if len(values) < count or not all(map(math.isfinite, values)):
-            raise self.error(f"expected {count} number(s) for {what}", "Separate them by spaces, with decimal points.")
-        if is_data and len(words) > count and not self._surplus_noted:
-            self._surplus_noted = True
-            self._warn(f"rows have more values than the header declares; only the first {count} are read", self._line)
-        return values
-
-    def row(self, count: int, what: str) -> Row:
-        """Negative values are missing."""
-        return [None if value < 0 else value for value in self.numbers(count, what, is_data=True)]
-
-    def span(self, what: str, most: int) -> tuple[int, int]:
-        first, last = self.numbers(2, f"the first and last {what}")
-        if not (first.is_integer() and last.is_integer() and 0 <= first <= last <= min(first + most, 9999)):
-            raise self.error(f"{first:g} to {last:g} is not a range of {what}s", "Correct the header.")
-        return int(first), int(last)
-
-    def close(self) -> None:
-        if self._lines:
-            self._warn(f"{len(self._lines)} line(s) past those the header declares are not read", self._lines[0][0])
+    def value(self, year: int, age: int) -> float | None:
+        row = self.rows.get(year, self.rows.get(None))
+        if row is None or (self.by_age and not self.ages[0] <= age <= self.ages[1]):
+            return None
+        return row[age - self.ages[0] if self.by_age else 0]
 
 
-def read_quantity(path: Path, warnings: list[Problem]) -> Quantity:
-    """The file's own quantity code is not used: real files often have it wrong, and their role says what they are."""
-    file = LowestoftFile(path, warnings)
-    file.text("the sex and quantity codes")
-    years, ages = file.span("year", limits.YEARS), file.span("age", limits.AGES)
-    layout, width, each_year = (
-        file.numbers(1, "the data format")[0],
-        ages[1] - ages[0] + 1,
-        range(years[0], years[1] + 1),
-    )
-    table: Any
-    if layout == 1:
-        table = {"ages": ages, "decimal": ".", "values": {year: file.row(width, f"year {year}") for year in each_year}}
-    elif layout == 2:
-        table = {"ages": ages, "values": file.row(width, "the ages")}
-    elif layout == 3:
-        table = file.row(1, "the value")[0]
-    elif layout == 5:
-        table = {"decimal": ".", "values": {year: file.row(1, f"year {year}")[0] for year in each_year}}
-    else:
-        raise file.error(f"data format {layout:g} is not known", "Use 1, 2, 3 or 5.")
-    file.close()
-    return Quantity(years, ages, table)
+def each_in(span: tuple[int, int]) -> range:
+    return range(span[0], span[1] + 1)
 
 
-def read_tuning(path: Path, warnings: list[Problem]) -> dict[str, dict[str, Any]]:
-    """Each fleet as an index of a stock file."""
-    file, indices = LowestoftFile(path, warnings), {}
-    count = file.numbers(1, "100 plus the number of fleets")[0] - 100
-    if not (count.is_integer() and count >= 1):
-        raise file.error(
-            "line 2 of a tuning file is 100 plus the number of fleets", "Check that this is the tuning file."
+def _present(values: list[float]) -> Row:
+    """Negative values are missing."""
+    return [value if value >= 0 else None for value in values]
+
+
+def leads_with_years(file: LowestoftFile, rows: dict[int, Line]) -> bool:
+    leading = [line.values[0] for line in rows.values()]
+    if leading == list(rows):
+        return True
+    if len(rows) > 2 and 1800 < leading[0] < 2200 and leading == [leading[0] + step for step in range(len(rows))]:
+        cause = Text(
+            "the rows are labelled {labelled}, but the header declares {declared}",
+            "las filas están rotuladas {labelled}, pero el encabezado declara {declared}",
+            labelled=spans(map(int, leading)),
+            declared=spans(rows),
         )
-    for number in range(1, int(count) + 1):
-        name = " ".join(file.text(f"the name of fleet {number}").split()).strip('"')
-        years = file.span("year", limits.YEARS)
-        period = file.numbers(4, f"the codes and the period of '{name}'")[2:]
-        ages = file.span("age", limits.AGES)
-        rows = {year: file.row(ages[1] - ages[0] + 2, f"'{name}' in {year}") for year in range(years[0], years[1] + 1)}
-        index = {
-            "period": period,
-            "at_age": {"ages": ages, "decimal": ".", "values": {year: row[1:] for year, row in rows.items()}},
-        }
-        if any(row[0] != 1 for row in rows.values()):
-            index["effort"] = {"decimal": ".", "values": {year: row[0] for year, row in rows.items()}}
-        indices[f"{name} ({number})" if name in indices else name] = index
+        raise file.error(cause, Text("Make them agree.", "Hágalos coincidir."), rows[min(rows)].number)
+    return False
+
+
+def cut_rows(file: LowestoftFile, rows: dict[int, Line], width: int, is_catch: bool = False) -> dict[int, Row]:
+    """Each row's first `width` values. More in every row of a catch, unless they are its sums, are lost ages."""
+    longer = [line for line in rows.values() if len(line.values) > width]
+    is_sum = all(math.isclose(line.values[width], sum(line.values[:width]), rel_tol=0.01) for line in longer)
+    if is_catch and len(longer) == len(rows) and not is_sum and any(line.values[width] > 0 for line in longer):
+        cause = Text(
+            "every row has more values than the {width} that the header declares, so part of the catch would be lost",
+            "cada fila tiene más valores que los {width} del encabezado, así que se perdería parte de la captura",
+            width=width,
+        )
+        raise file.error(cause, _CORRECT_HEADER, longer[0].number)
+    if longer:
+        cause = Text(
+            "rows have more values than the header declares; only the first {width} are read",
+            "hay filas con más valores que los que declara el encabezado; solo se leen los primeros {width}",
+            width=width,
+        )
+        file.warn(cause, longer[0].number)
+    return {year: _present(line.values[:width]) for year, line in rows.items()}
+
+
+def _rows_by_year(file: LowestoftFile, years: range, width: int, is_catch: bool) -> dict[int, Row]:
+    rows = {year: file.row(width, Text("year {year}", "el año {year}", year=year)) for year in years}
+    if leads_with_years(file, rows):
+        rows = {year: line._replace(values=line.values[1:]) for year, line in rows.items()}
+        for year, line in rows.items():
+            if len(line.values) < width:
+                raise file.too_few(width, Text("{year}, after the year", "{year}, tras el año", year=year), line)
+        file.warn(
+            Text("the first column is read as the year", "la primera columna se lee como el año"), rows[years[0]].number
+        )
+    if is_catch and file.lines and len(further := file.lines[0].values[-width:]) == width:
+        last = sum(value for value in rows[years[-1]].values[:width] if value > 0)
+        if last / _LIKE_A_YEAR < sum(value for value in further if value > 0) < last * _LIKE_A_YEAR:
+            cause = Text(
+                "rows of catch follow {last}, the last year that the header declares, and would be lost",
+                "hay filas de captura después de {last}, el último año del encabezado, y se perderían",
+                last=years[-1],
+            )
+            raise file.error(cause, _CORRECT_HEADER, file.lines[0].number)
+    return cut_rows(file, rows, width, is_catch)
+
+
+def _skip_age_headings(file: LowestoftFile, ages: range, rows: int) -> None:
+    if len(file.lines) > rows and len(ages) > 2 and file.lines[0].values == list(ages):
+        heading = file.take("")
+        file.warn(Text("this row is read as the ages", "esta fila se lee como las edades"), heading.number)
+
+
+def read_quantity(path: Path, warnings: list[Problem], is_catch: bool = False) -> Quantity:
+    """With `is_catch`, rows or columns of data beyond the header's are refused rather than passed over."""
+    file = LowestoftFile(path, warnings)
+    file.take(Text("the sex and quantity codes", "los códigos de sexo y de variable"))
+    years, ages = file.span(YEAR, limits.YEARS), file.span(AGE, limits.AGES)
+    layout = file.numbers(1, Text("the data format", "el formato de los datos"))[0]
+    if layout not in (1, 2, 3, 5):
+        cause = Text("data format {layout} is not known", "no se conoce el formato {layout}", layout=f"{layout:g}")
+        raise file.error(cause, Text("Use 1, 2, 3 or 5.", "Use 1, 2, 3 o 5."))
+    by_age, by_year = layout in (1, 2), layout in (1, 5)
+    width = len(each_in(ages)) if by_age else 1
+    if by_age:
+        _skip_age_headings(file, each_in(ages), len(each_in(years)) if by_year else 1)
+    rows: dict[int | None, Row]
+    if layout == 5 and len(file.lines) == 1 and len(file.lines[0].values) == len(each_in(years)):
+        rows = {year: _present([value]) for year, value in zip(each_in(years), file.take("").values, strict=True)}
+    elif by_year:
+        rows = dict(_rows_by_year(file, each_in(years), width, is_catch and by_age).items())
+    else:
+        what = Text("the ages", "las edades") if by_age else Text("the value", "el valor")
+        rows = {None: cut_rows(file, {0: file.row(width, what)}, width)[0]}
     file.close()
-    return indices
+    return Quantity(file.title, years, ages, rows, by_age)
