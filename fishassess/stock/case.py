@@ -7,6 +7,7 @@ import numpy as np
 
 from fishassess.common.arrays import Array, Integers
 from fishassess.common.errors import InputError, KeyPath, bad_input, spans, suggest
+from fishassess.common.text import Text, Words
 from fishassess.stock.biology import Biology
 from fishassess.stock.indices import Index
 from fishassess.stock.models.base import ModelSettings
@@ -22,14 +23,14 @@ class Case:
 
     def __post_init__(self) -> None:
         if self.name not in self.stock.models:
-            fix = suggest(self.name, self.stock.models)
-            raise self.stock.origin.locate(bad_input(f"there is no model '{self.name}'", fix, "models"))
+            cause = Text("there is no model '{name}'", "no hay un modelo '{name}'", name=self.name)
+            raise self.stock.origin.locate(bad_input(cause, suggest(self.name, self.stock.models), "models"))
 
     @property
     def settings(self) -> ModelSettings:
         return self.stock.models[self.name]
 
-    def error(self, cause: str, fix: str, *path: str | int) -> InputError:
+    def error(self, cause: Words, fix: Words, *path: str | int) -> InputError:
         """An error at a key of this model."""
         return bad_input(cause, fix, "models", self.name, *path)
 
@@ -44,14 +45,24 @@ class Case:
         """The years with catch that the model covers."""
         catch = next((catch for catch in self.catches.values() if catch is not None), None)
         if catch is None:
-            raise self.error("this engine needs catches, and the stock has none", "Add `catch`.")
+            cause = Text(
+                "this engine needs catches, and the stock has none",
+                "este motor necesita capturas, y el stock no las tiene",
+            )
+            raise self.error(cause, Text("Add `catch`.", "Agregue `catch`."))
         return self.narrowed(catch.years)
 
     def narrowed(self, available: list[int]) -> Integers:
         first, last = self.settings.years or (available[0], available[-1])
         if first < available[0] or last > available[-1]:
-            cause = f"the model covers {first}-{last}, but the catches cover {spans(available)}"
-            raise self.error(cause, "Narrow the years.", "years")
+            cause = Text(
+                "the model covers {first}-{last}, but the catches cover {years}",
+                "el modelo abarca {first}-{last}, pero las capturas abarcan {years}",
+                first=first,
+                last=last,
+                years=spans(available),
+            )
+            raise self.error(cause, Text("Narrow the years.", "Acote los años."), "years")
         return np.arange(first, last + 1)
 
     @cached_property
@@ -69,8 +80,13 @@ class Case:
         usable = {name: index for name, index in self.stock.indices.items() if (index.at_age is not None) == at_age}
         for name in self.settings.indices or ():
             if name not in usable:
-                kind = "`at_age`" if at_age else "`values`"
-                raise self.error(f"this engine needs indices with {kind}; '{name}' has none", "Remove it.", "indices")
+                cause = Text(
+                    "this engine needs indices with `{kind}`; '{name}' has none",
+                    "este motor necesita índices con `{kind}`; '{name}' no lo tiene",
+                    kind="at_age" if at_age else "values",
+                    name=name,
+                )
+                raise self.error(cause, Text("Remove it.", "Quítelo."), "indices")
         return usable if self.settings.indices is None else {name: usable[name] for name in self.settings.indices}
 
     @cached_property

@@ -7,11 +7,13 @@ from typing import Any, Literal, Self
 import numpy as np
 
 from fishassess.common.arrays import Array
-from fishassess.common.errors import Problem, raise_if_any
+from fishassess.common.errors import InputError, Problem
+from fishassess.common.text import Text, Words, as_string, joined
 from fishassess.reading.layout import Key, describe_key
 from fishassess.reading.numbers import is_ambiguous
 
 Provenance = Literal["published", "illustrative"]
+_MOST_TOLD_APART = 2
 
 
 @dataclass(frozen=True)
@@ -33,15 +35,21 @@ class DataTable:
         """Years with at least one value."""
         return sorted({year for (year, _), value in self.cells.items() if year is not None and value is not None})
 
-    def problem(self, key: Key, cause: str, fix: str) -> Problem:
+    def problem(self, key: Key, cause: Words, fix: Words) -> Problem:
         place = self.places.get(key, Problem(""))
-        return replace(place, cause=place.cause + cause, fix=fix)
+        return replace(place, cause=as_string(joined("", place.cause, cause)), fix=as_string(fix))
 
-    def require(self, holds: Callable[[float], bool], fault: str, fix: str) -> Self:
-        """Refuse, cell by cell, the values for which the condition fails."""
+    def require(self, holds: Callable[[float], bool], fault: Words, fix: Words) -> Self:
+        """Refuse the values for which the condition fails: a few cell by cell, and more as one fault."""
         failed = [(key, value) for key, value in self.cells.items() if value is not None and not holds(value)]
-        raise_if_any(self.problem(key, f"{value:g} ({describe_key(key)}) {fault}", fix) for key, value in failed[:20])
-        return self
+        if not failed:
+            return self
+        more: Words = ""
+        if len(failed) > _MOST_TOLD_APART:
+            more = Text("; likewise {count} more", "; lo mismo en {count} valores más", count=len(failed) - 1)
+            failed = failed[:1]
+        causes = {key: joined("", f"{value:g} (", describe_key(key), ") ", fault, more) for key, value in failed}
+        raise InputError(*(self.problem(key, cause, fix) for key, cause in causes.items()))
 
     def with_cells(self, cells: dict[Key, float | None]) -> Self:
         return replace(self, cells=self.cells | cells)

@@ -1,0 +1,56 @@
+"""Checks on how a stock file was read, and on what a model leaves unused."""
+
+from collections.abc import Iterator
+
+from fishassess.common.checks import Check
+from fishassess.common.errors import Problem
+from fishassess.common.text import Text
+from fishassess.stock.case import Case
+from fishassess.stock.schema import Stock
+from fishassess.stock.usage import unusable_indices, unused_inputs, used_indices
+
+
+def input_checks(stock: Stock) -> list[Check]:
+    """Readings of the stock file that are valid, but may not be what was meant."""
+    return [Check("doubtful_numbers", "note", _worded(doubt)) for doubt in stock.doubts()]
+
+
+def _worded(doubt: Problem) -> Text:
+    english, spanish = doubt.render("en"), doubt.render("es")
+    return Text("Check the input: {english}", "Revise los datos: {spanish}", english=english, spanish=spanish)
+
+
+def case_checks(case: Case) -> list[Check]:
+    """The checks on the input that belong with every fit of this model."""
+    return [*input_checks(case.stock), *usage_checks(case)]
+
+
+def usage_checks(case: Case) -> Iterator[Check]:
+    """An index that no model fits, though none leaves it out by name, was surely meant to count."""
+    stock = case.stock
+    fitted = {name for model in stock.models for name in used_indices(Case(stock, model))}
+    lost = [name for name in unusable_indices(case) if name not in fitted] if case.settings.indices is None else []
+    for name in lost:
+        by_age = stock.indices[name].at_age is not None
+        finding = Text(
+            "Index {name} is not used: engine {engine} cannot fit an index {kind}.",
+            "El índice {name} no se usa: el motor {engine} no puede ajustar un índice {kind}.",
+            name=name,
+            engine=case.settings.engine,
+            kind=Text("at age", "por edad") if by_age else Text("without ages", "sin edades"),
+        )
+        step = Text(
+            "Add a model that can, or list the indices to fit in `indices` under model '{model}'.",
+            "Agregue un modelo que pueda, o enumere los índices a ajustar en `indices`, en el modelo '{model}'.",
+            model=case.name,
+        )
+        yield Check("index_unused", "caution", finding, step)
+    told = [("indices", name) for name in lost]
+    if keys := [".".join(map(str, path)) for path in unused_inputs(case) if path not in told]:
+        finding = Text(
+            "Model '{model}' is fitted without: {keys}.",
+            "El modelo '{model}' se ajusta sin: {keys}.",
+            model=case.name,
+            keys=keys,
+        )
+        yield Check("input_unused", "note", finding)
