@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from fishassess.analysis.fit import input_checks
+from fishassess.analysis.input_checks import input_checks
 from fishassess.api.core import StockSource, as_stock
 from fishassess.common import terms
 from fishassess.common.errors import InputError, Problem, bad_input, suggest
