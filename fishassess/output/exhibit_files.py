@@ -48,7 +48,7 @@ def images_of(drawings: Sequence[Drawing], look: Profile) -> list[dict[str, byte
 def _images(look: Profile, drawing: Drawing) -> dict[str, bytes]:
     from fishassess.output.plots import draw
 
-    return draw(drawing.chart, look.lang, look.plot_formats, look.dpi, *drawing[1:4])
+    return draw(drawing.chart, look.lang, look.plot_formats, look.dpi, *drawing[1:])
 
 
 def exhibit_files(

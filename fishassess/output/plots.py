@@ -1,66 +1,60 @@
-"""Draws charts with matplotlib."""
+"""A chart as a matplotlib figure, or as image files."""
 
 import io
-import textwrap
+import struct
+import threading
 import warnings
-from collections.abc import Sequence
-from functools import partial
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FixedFormatter, FixedLocator, NullLocator
 
-from fishassess.common.exhibits import (
-    Band,
-    Bars,
-    Bubbles,
-    Chart,
-    Colour,
-    Contours,
-    Layer,
-    Line,
-    Panel,
-    Points,
-    Region,
-    Rule,
-)
-from fishassess.common.text import Language, Text, Words, localize_marks, render
-from fishassess.output.names import printable
+from fishassess.common.exhibits import Chart
+from fishassess.common.text import Language, Words
+from fishassess.output.drawing.layers import Painter
+from fishassess.output.drawing.layout import KEY_WIDTH, TICK_GAP, TICK_LENGTH, Frame, Layout
+from fishassess.output.drawing.lettering import FONT, LEADING
 
-# Okabe and Ito's palette, which colour-blind readers can tell apart.
-_PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#7A5195", "#8C6D31")
-_NAMED = {
-    "black": "#222222",
-    "grey": "#777777",
-    "red": "#F1B3AE",
-    "orange": "#FAD7A8",
-    "yellow": "#FBF3B5",
-    "green": "#BFE3C0",
-}
 _STYLE: Any = {
     # Users' names may hold dollar signs, which must not be read as mathematics.
     "text.parse_math": False,
-    "font.size": 9,
-    "axes.titlesize": 9,
+    "text.usetex": False,
+    "font.family": [FONT],
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
     "axes.axisbelow": True,
+    "axes.titley": 1.0,
     "grid.color": "#E6E6E6",
     "grid.linewidth": 0.6,
-    "legend.fontsize": 8,
-    "legend.framealpha": 0.85,
-    "legend.edgecolor": "none",
+    "savefig.bbox": None,
     "svg.hashsalt": "fishassess",
+    **{
+        f"{side}tick.major.{key}": length for side in "xy" for key, length in (("size", TICK_LENGTH), ("pad", TICK_GAP))
+    },
 }
 # No creation dates, so that the same results give the same files.
-_METADATA: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
-_LARGEST_BUBBLE = 330
+_METADATA: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_POINTS_PER_INCH = 72
+_drawing = threading.Lock()
+
+
+def figure_of(chart: Chart, language: Language = "en", caption: Words = "", warning: Words = "") -> Figure:
+    """A new figure, which the caller may change and save."""
+    with _styled():
+        figure = Figure(layout="none")
+        FigureCanvasAgg(figure)
+        _compose(figure, Layout(chart, language, (chart.title, caption), warning, compact=False))
+    return figure
 
 
 def draw(
@@ -71,133 +65,95 @@ def draw(
     caption: Words = "",
     warning: Words = "",
     titled: bool = True,
+    compact: bool = False,
 ) -> dict[str, bytes]:
-    """The chart as an image in each format. `caption` goes under its title, and `warning` under the panels."""
-    columns = min(chart.columns, len(chart.panels))
-    rows = -(-len(chart.panels) // columns)
-    width, height = (6.8, 3.6) if columns == 1 else (9.0, 3.1 if columns == 2 else 2.1)
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
-        figure = Figure(figsize=(width, height * rows + 0.2 + 0.4 * titled), layout="constrained")
-        for number, panel in enumerate(chart.panels, 1):
-            _Painter(figure.add_subplot(rows, columns, number), language).panel(panel, int(52 * width / 4.5 / columns))
-        lines = [_wrapped(line, language, int(12 * width)) for line in (chart.title, caption) if line]
-        if titled:
-            figure.suptitle("\n".join(lines), fontsize=10, x=0.01, ha="left")
-        if warning:
-            figure.supxlabel(_wrapped(warning, language, int(15 * width)), fontsize=8, color="#B3261E")
-        images = {kind: io.BytesIO() for kind in formats}
-        for kind, image in images.items():
-            figure.savefig(image, format=kind, dpi=dpi, metadata=_METADATA[kind])
-    return {kind: image.getvalue() for kind, image in images.items()}
+    """The chart as an image in each format. `caption` goes under its title, and `warning` under the panels.
+
+    A `compact` chart is small enough for the advice sheet.
+    """
+    with _styled():
+        layout = Layout(chart, language, (chart.title, caption) if titled else (), warning, compact)
+        figure = _reused_figure(layout.size.font)
+        figure.set_dpi(dpi)
+        _compose(figure, layout)
+        return {kind: _image(figure, kind, dpi) for kind in formats}
 
 
-def _wrapped(words: Words, language: Language, width: int) -> str:
-    return textwrap.fill(printable(render(words, language)), width, max_lines=3, placeholder=" …")
+@contextmanager
+def _styled() -> Iterator[None]:
+    with _drawing, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
 
 
-def _colour(colour: Colour) -> str:
-    return _PALETTE[colour % len(_PALETTE)] if isinstance(colour, int) else _NAMED[colour]
+@cache
+def _reused_figure(font_size: float) -> Figure:
+    """Making axes and their ticks takes longer than drawing them, so each chart takes over those of the last."""
+    figure = Figure(layout="none")
+    FigureCanvasAgg(figure)
+    return figure
 
 
-def _tick(value: float, _position: int, language: Language) -> str:
-    is_ordinary = value == 0 or 1e-4 <= abs(value) < 1e12
-    return localize_marks(f"{value + 0.0:,.10g}" if is_ordinary else f"{value:.3g}", language).replace("-", "−")
+def _compose(figure: Figure, layout: Layout) -> None:
+    width, height = layout.size.width, layout.height
+    figure.set_size_inches(width / _POINTS_PER_INCH, height / _POINTS_PER_INCH)
+    for artist in (*figure.texts, *figure.artists):
+        artist.remove()
+    while len(figure.axes) < len(layout.frames):
+        figure.add_axes((0, 0, 1, 1)).tick_params(labelsize=layout.size.font)
+    for number, axes in enumerate(figure.axes):
+        for drawn in (*axes.lines, *axes.collections, *axes.texts):
+            drawn.remove()
+        axes.set_visible(number < len(layout.frames))
+    for axes, frame in zip(figure.axes, layout.frames, strict=False):
+        bottom = height - frame.top - layout.size.axes_height
+        axes.set_position((frame.left / width, bottom / height, frame.width / width, layout.size.axes_height / height))
+        _set_axes(axes, frame, layout)
+        for layer in frame.panel.layers:
+            Painter(axes, layout.language, layout.size.font - 1, layout.largest_bubble).paint(layer)
+    for x, y, text, look in layout.captions:
+        for line, words in enumerate(text.split("\n")):
+            figure.text(x / width, 1 - (y + look["fontsize"] * (line * LEADING + 0.95)) / height, words, **look)
+    for x, y, look in layout.swatches:
+        across = np.array([x] if "marker" in look else [x - KEY_WIDTH / 2, x + KEY_WIDTH / 2]) / width
+        figure.add_artist(Line2D(across, np.full(len(across), 1 - y / height), **look))
 
 
-class _Painter:
-    def __init__(self, axes: Axes, language: Language) -> None:
-        self.axes, self.language = axes, language
+def _set_axes(axes: Axes, frame: Frame, layout: Layout) -> None:
+    for axis, scale, label, set_scale, set_limits in (
+        (axes.xaxis, frame.x_scale, frame.x_label, axes.set_xscale, axes.set_xlim),
+        (axes.yaxis, frame.y_scale, frame.y_label, axes.set_yscale, axes.set_ylim),
+    ):
+        if axis.get_scale() != (kind := "log" if scale.is_logarithmic else "linear"):
+            set_limits(1, 10)
+            set_scale(kind)
+            axis.set_minor_locator(NullLocator())
+        set_limits(*scale.limits)
+        axis.set_major_locator(FixedLocator(scale.ticks))
+        axis.set_major_formatter(FixedFormatter(scale.labels))
+        axis.set_label_text(label, fontsize=layout.size.font)
+    axes.xaxis.set_label_coords(0.5, -frame.x_offset / layout.size.axes_height)
+    axes.yaxis.set_label_coords(-frame.y_offset / frame.width, 0.5)
 
-    def panel(self, panel: Panel, characters: int) -> None:
-        axes = self.axes
-        entries = [(self._layer(layer), getattr(layer, "label", "")) for layer in panel.layers]
-        axes.set_title(_wrapped(panel.title, self.language, characters), loc="left")
-        axes.set_xlabel(_wrapped(panel.x_label, self.language, characters))
-        axes.set_ylabel(_wrapped(panel.y_label, self.language, 42))
-        if panel.log_x:
-            axes.set_xscale("log")
-        if panel.log_y:
-            axes.set_yscale("log")
-        elif panel.from_zero and axes.dataLim.y0 >= 0:
-            axes.set_ylim(0, 1.08 * axes.dataLim.y1 if axes.dataLim.y1 > 0 else 1)
-        if panel.x_limits:
-            axes.set_xlim(*panel.x_limits)
-        if panel.y_limits:
-            axes.set_ylim(*panel.y_limits)
-        for name, axis in (("x", axes.xaxis), ("y", axes.yaxis)):
-            data = [getattr(layer, name) for layer in panel.layers if hasattr(layer, name)]
-            self._ticks(axis, bool(data) and all(np.asarray(values).dtype.kind == "i" for values in data), characters)
-        if panel.x_names:
-            axes.set_xticks(range(len(panel.x_names)), [_wrapped(name, self.language, 14) for name in panel.x_names])
-        if labelled := [(handle, _wrapped(label, self.language, 44)) for handle, label in entries if label]:
-            # Texts are set afterwards because matplotlib drops labels that start with an underscore.
-            legend = axes.legend([handle for handle, _ in labelled], ["label"] * len(labelled))
-            for text, (_, label) in zip(legend.get_texts(), labelled, strict=True):
-                text.set_text(label)
 
-    def _ticks(self, axis: Axis, whole: bool, characters: int) -> None:
-        if axis.get_scale() == "linear":
-            axis.set_major_locator(
-                MaxNLocator(max(4, min(8, characters // 10)), integer=whole, steps=[1, 2, 5, 10], min_n_ticks=1)
-            )
-        axis.set_major_formatter(
-            FuncFormatter((lambda value, _: f"{value:.0f}") if whole else partial(_tick, language=self.language))
-        )
-        axis.set_minor_formatter(NullFormatter())
+def _image(figure: Figure, kind: str, dpi: int) -> bytes:
+    image = io.BytesIO()
+    if kind != "png":
+        figure.savefig(image, format=kind, dpi=dpi, metadata=_METADATA[kind])
+        return image.getvalue()
+    figure.savefig(image, format="rgba", dpi=dpi)
+    width, height = figure.canvas.get_width_height()
+    return _png(np.frombuffer(image.getbuffer(), np.uint8).reshape(height, 4 * width), dpi)
 
-    def _layer(self, layer: Layer) -> Any:
-        axes = self.axes
-        match layer:
-            case Line():
-                return axes.plot(layer.x, layer.y, color=_colour(layer.colour), linestyle=layer.dashes, linewidth=1.5)[
-                    0
-                ]
-            case Points():
-                return self._points(layer)
-            case Band():
-                return axes.fill_between(
-                    layer.x, layer.lower, layer.upper, color=_colour(layer.colour), alpha=0.2, linewidth=0
-                )
-            case Bars():
-                return axes.bar(layer.x, layer.height, 0.8, bottom=layer.base, color=_colour(layer.colour))
-            case Bubbles():
-                return self._bubbles(layer)
-            case Contours():
-                return axes.contour(layer.x, layer.y, layer.height, layer.levels)
-            case Rule():
-                across = axes.axhline if layer.axis == "y" else axes.axvline
-                return across(layer.at, color=_colour(layer.colour), linestyle=layer.dashes, linewidth=1)
-            case Region(x=(left, right), y=(bottom, top)):
-                patch = Rectangle(
-                    (left, bottom), right - left, top - bottom, color=_colour(layer.colour), zorder=0.8, linewidth=0
-                )
-                return axes.add_patch(patch)
 
-    def _points(self, layer: Points) -> Any:
-        x, y = np.asarray(layer.x), np.asarray(layer.y)
-        for position, tag in layer.tags:
-            text = printable(render(tag, self.language))
-            self.axes.annotate(
-                text, (x[position], y[position]), (4, 5), textcoords="offset points", fontsize=8, weight="bold"
-            )
-        size, opacity = (2.5, 0.4) if layer.faint else (4, 1)
-        return self.axes.plot(
-            x, y, "o", color=_colour(layer.colour), markersize=size, alpha=opacity, markeredgewidth=0
-        )[0]
-
-    def _bubbles(self, layer: Bubbles) -> Any:
-        size = np.asarray(layer.size, dtype=float)
-        largest = float(np.nanmax(np.abs(size))) or 1.0
-        fills = np.where(size > 0, _PALETTE[0], "#FFFFFF")
-        handle = self.axes.scatter(
-            layer.x, layer.y, _LARGEST_BUBBLE * np.abs(size) / largest, list(fills), edgecolors=_PALETTE[0], alpha=0.8
-        )
-        self.axes.margins(0.15, 0.2)
-        key = Text(
-            "filled: positive; largest: {size}", "relleno: positivo; mayor: {size}", size=float(f"{largest:.2g}")
-        )
-        self.axes.text(
-            0.99, 0.01, render(key, self.language), transform=self.axes.transAxes, ha="right", va="bottom", fontsize=7.5
-        )
-        return handle
+def _png(rows: Any, dpi: int) -> bytes:
+    """RGBA rows, unfiltered. Choosing a filter for each row, as Pillow does, takes longer than drawing a chart."""
+    height, width, per_metre = len(rows), rows.shape[1] // 4, round(dpi / 0.0254)
+    chunks = (
+        b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 6, 0, 0, 0),
+        b"pHYs" + struct.pack(">IIB", per_metre, per_metre, 1),
+        b"IDAT" + zlib.compress(np.pad(rows, ((0, 0), (1, 0))).data, 2),
+        b"IEND",
+    )
+    framed = (struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk)) for chunk in chunks)
+    return b"\x89PNG\r\n\x1a\n" + b"".join(framed)
