@@ -5,7 +5,7 @@ Biomass, K and catch share one unit; r is per year; p is the shape, 1 for Schaef
 
 import numpy as np
 
-from fishassess.common.arrays import Array, Values
+from fishassess.common.arrays import Array, Integers, Values
 
 # A collapsed stock keeps this share of K, so that its logarithm exists.
 _REMNANT = 1e-9
@@ -58,13 +58,14 @@ def next_biomass(
 def biomass_history(initial: Array, catch: Array, r: Values, capacity: Values, shape: Values) -> tuple[Array, Array]:
     """Biomass on 1 January, shape (sets, years + 1), and catch not taken, shape (sets, years).
 
-    `initial` has shape (sets,) and `catch` (years,).
+    `initial` has shape (sets,) and `catch` (years,) or (sets, years).
     """
+    by_year = catch.tolist() if catch.ndim == 1 else catch.T
     # Years lead in memory, so each step works on one contiguous row.
-    biomass = np.empty((len(catch) + 1, len(initial)))
-    shortfall = np.empty((len(catch), len(initial)))
+    biomass = np.empty((len(by_year) + 1, len(initial)))
+    shortfall = np.empty((len(by_year), len(initial)))
     biomass[0] = initial
-    for year, removed in enumerate(catch.tolist()):
+    for year, removed in enumerate(by_year):
         biomass[year + 1], shortfall[year] = next_biomass(biomass[year], removed, r, capacity, shape)
     return biomass.T, shortfall.T
 
@@ -86,3 +87,17 @@ def maximum_sustainable_yield(r: Array, capacity: Array, shape: Values) -> tuple
     biomass = capacity * np.exp(-np.log1p(shape) / shape)
     rate = r / (1 + shape)
     return rate * biomass, biomass, rate
+
+
+def intrinsic_rate(ages: Integers, spawning: Array, steepness: float) -> float:
+    """r = λ − 1 per year, where λ solves Σ f(a) λ^−a / Σ f(a) = (1 − h) / 4h (McAllister et al. 2001).
+
+    This is the Euler-Lotka equation for a Beverton-Holt stock near zero. `spawning` is f, survivorship times
+    fecundity at each age in years, in any unit. Spawning at age 0 counts as at age 1, since steps are yearly.
+    """
+    shares, delay, log_growth = spawning / spawning.sum(), np.maximum(ages, 1), 0.0
+    # The log of the sum is convex in ln λ, so Newton's steps from zero never overshoot.
+    for _ in range(30):
+        terms = shares * np.exp(-log_growth * delay)
+        log_growth += np.log(terms.sum() * 4 * steepness / (1 - steepness)) * terms.sum() / (terms @ delay)
+    return float(np.expm1(log_growth))

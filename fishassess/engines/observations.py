@@ -45,12 +45,14 @@ class Observations:
 def observations_of(case: Case, years: Integers, sees_next_january: bool = False) -> list[Observations]:
     """Each index of the case that has observations in `years`.
 
-    With `sees_next_january`, a start-of-year index may run one year past the last catch.
+    With `sees_next_january`, a start-of-year index may run one year past the last catch. A model that stops
+    before the catches do, as a retrospective one does, sees nothing of the next year.
     """
     found = []
+    sees_next_january = sees_next_january and years[-1] == case.with_settings(years=None).years[-1]
     for name, index in case.indices().items():
         assert index.values is not None
-        extra = sees_next_january and case.settings.years is None and index.year_fraction == 0
+        extra = sees_next_january and index.year_fraction == 0
         span = np.arange(years[0], years[-1] + 1 + (extra and years[-1] + 1 in index.values.years))
         observed = np.where([index.excludes(year) for year in span], np.nan, index.values.array(span))
         stated_sd = None if index.cv is None else log_sd_from_cv(index.cv.array(span))

@@ -8,7 +8,8 @@ import numpy as np
 
 from fishassess.common.arrays import Array, Values
 from fishassess.common.errors import Problem, raise_if_any, suggest
-from fishassess.numerics.distributions import Distribution, log_sd_from_cv
+from fishassess.common.text import Text
+from fishassess.numerics.distributions import Distribution, log_sd_from_cv, lognormal_spanning, normal_spanning
 from fishassess.stock.case import Case
 from fishassess.stock.parameters import ParameterSetting, Prior
 
@@ -59,17 +60,22 @@ def with_settings(
     names = [parameter.name for parameter in defaults]
     path = ("models", case.name, "parameters")
     problems = [
-        Problem("this model has no such parameter", suggest(name, names), (*path, name))
+        Problem(
+            Text("this model has no such parameter", "este modelo no tiene ese parámetro"),
+            suggest(name, names),
+            (*path, name),
+        )
         for name in settings
         if name not in names
     ]
-    parameters = [
-        _changed(parameter, settings[parameter.name]) if parameter.name in settings else parameter
-        for parameter in defaults
-    ]
-    for parameter in parameters:
-        if fault := _fault(parameter):
-            problems.append(Problem(fault, "Correct the value or the bounds.", (*path, parameter.name)))
+    fix = Text("Correct the value or the bounds.", "Corrija el valor o las cotas.")
+    parameters = []
+    for default in defaults:
+        setting = settings.get(default.name)
+        fault = setting and _range_fault(default, setting)
+        parameters.append(_changed(default, setting) if setting and not fault else default)
+        if fault := fault or _fault(parameters[-1]):
+            problems.append(Problem(fault, fix, (*path, default.name)))
     raise_if_any(problems)
     return parameters
 
@@ -77,6 +83,11 @@ def with_settings(
 def _changed(default: Parameter, setting: ParameterSetting) -> Parameter:
     stated_prior = distribution_of(setting.prior) if setting.prior else None
     lower, upper = default.lower, default.upper
+    if setting.range is not None and default.domain[0] == 0:
+        stated_prior = Distribution("lognormal", *lognormal_spanning(*setting.range))
+        lower = min(lower, setting.range[0] / 3)
+    elif setting.range is not None:
+        stated_prior = Distribution("normal", *normal_spanning(*setting.range))
     if stated_prior is not None:
         least, most = stated_prior.support
         if stated_prior.is_flat:
@@ -94,16 +105,41 @@ def _changed(default: Parameter, setting: ParameterSetting) -> Parameter:
     return replace(default, lower=lower, upper=upper, fixed=setting.fixed, start=setting.start, prior=prior)
 
 
-def _fault(parameter: Parameter) -> str | None:
+def _range_fault(default: Parameter, setting: ParameterSetting) -> Text | None:
+    """A range past the upper bound is most often one in percent."""
+    most = default.upper if setting.max is None else setting.max
+    if setting.range is None or (default.domain[0] < setting.range[0] and setting.range[1] <= most):
+        return None
+    return Text(
+        "the range must lie above {least} and reach no higher than {most}",
+        "el rango debe empezar por encima de {least} y no pasar de {most}",
+        least=f"{default.domain[0]:g}",
+        most=f"{most:g}",
+    )
+
+
+def _fault(parameter: Parameter) -> Text | None:
     least, most = parameter.domain
     for value in (parameter.lower, parameter.upper) if parameter.fixed is None else (parameter.fixed,):
         if value <= least or value > most:
-            ceiling = f" and at most {most:g}" if math.isfinite(most) else ""
-            return f"{value:g} is impossible here: {parameter.name} must be above {least:g}{ceiling}"
+            ceiling = Text(" and at most {most}", " y no pasar de {most}", most=f"{most:g}")
+            return Text(
+                "{value} is impossible here: {name} must be above {least}{ceiling}",
+                "{value} es imposible aquí: {name} debe ser mayor que {least}{ceiling}",
+                value=f"{value:g}",
+                name=parameter.name,
+                least=f"{least:g}",
+                ceiling=ceiling if math.isfinite(most) else "",
+            )
+    bounds = Text("{lower} to {upper}", "{lower} a {upper}", lower=f"{parameter.lower:g}", upper=f"{parameter.upper:g}")
     if parameter.fixed is None and parameter.lower >= parameter.upper:
-        return f"the bounds ({parameter.lower:g} to {parameter.upper:g}) leave no room"
+        return Text("the bounds ({bounds}) leave no room", "las cotas ({bounds}) no dejan margen", bounds=bounds)
     if parameter.start is not None and not parameter.lower <= parameter.start <= parameter.upper:
-        return f"the start is outside the bounds ({parameter.lower:g} to {parameter.upper:g})"
+        return Text(
+            "the start is outside the bounds ({bounds})",
+            "el valor inicial está fuera de las cotas ({bounds})",
+            bounds=bounds,
+        )
     return None
 
 

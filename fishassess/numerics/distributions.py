@@ -3,6 +3,7 @@
 SciPy is imported only by the families that need it, since loading it takes longer than most fits.
 """
 
+import math
 from dataclasses import dataclass
 from statistics import NormalDist
 
@@ -20,6 +21,17 @@ def log_sd_from_cv(cv: Values) -> Array:
 
 def normal_quantile(probability: float) -> float:
     return NormalDist().inv_cdf(probability)
+
+
+def normal_spanning(low: float, high: float) -> tuple[float, float]:
+    """The mean and s.d. of the normal whose central 95% runs from `low` to `high`."""
+    return (low + high) / 2, (high - low) / (2 * normal_quantile(0.975))
+
+
+def lognormal_spanning(low: float, high: float) -> tuple[float, float]:
+    """The median and log s.d. of the lognormal whose central 95% runs from `low` to `high`."""
+    centre, sd = normal_spanning(math.log(low), math.log(high))
+    return math.exp(centre), sd
 
 
 def positive_factors(cv: float, family: str, count: int, generator: np.random.Generator) -> Array:

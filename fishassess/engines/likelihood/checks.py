@@ -3,25 +3,21 @@
 import numpy as np
 
 from fishassess.common.arrays import Array, Flags
-from fishassess.common.checks import Check
+from fishassess.common.checks import Check, Severity
 from fishassess.common.errors import spans
 from fishassess.common.text import Text
-from fishassess.engines.likelihood.model import LikelihoodModel
 from fishassess.engines.likelihood.objective import IndexObjective
+from fishassess.engines.likelihood.trajectory import TrajectoryModel
 from fishassess.engines.results import Profile
 
 # An interval wider than this factor says little about a positive parameter.
 _WIDEST_RATIO = 10
 # No real index is this precise; yearly deviations have run through every point.
 _COLLAPSED_SIGMA = 0.005
-_CONSTRAIN = Text(
-    "Fix it or give it a prior from other knowledge, or add an index with more contrast.",
-    "Fíjelo o asígnele una previa a partir de otra información, o agregue un índice con más contraste.",
-)
 
 
 def excess_parameters(
-    model: LikelihoodModel, objective: IndexObjective, values: dict[str, Array], closed_forms: int
+    model: TrajectoryModel, objective: IndexObjective, values: dict[str, Array], closed_forms: int
 ) -> list[Check]:
     free = model.space.free
     observations = sum(term.count for term in objective.terms)
@@ -46,7 +42,7 @@ def excess_parameters(
     return [Check("too_many_parameters", "unreliable", finding, next_step)]
 
 
-def search_checks(model: LikelihoodModel, values: dict[str, Array], at_bound: Flags, converged: bool) -> list[Check]:
+def search_checks(model: TrajectoryModel, values: dict[str, Array], at_bound: Flags, converged: bool) -> list[Check]:
     if not model.space.free:
         finding = Text(
             "Every parameter is fixed: the model was evaluated, not fitted, and shows no estimation error.",
@@ -63,7 +59,7 @@ def search_checks(model: LikelihoodModel, values: dict[str, Array], at_bound: Fl
             name=parameter.name,
             value=float(values[parameter.name][0]),
         )
-        checks.append(Check("at_bound", "unreliable", finding, _CONSTRAIN))
+        checks.append(Check("at_bound", "unreliable", finding, model.remedy(parameter.name)))
     if deviations := [each.name for each in bounded if each.deviation]:
         finding = Text(
             "These deviations ended on a bound: {names}.",
@@ -84,7 +80,7 @@ def not_converged() -> Check:
     return Check("not_converged", "unreliable", finding, next_step)
 
 
-def catch_checks(model: LikelihoodModel, shortfall: Array) -> list[Check]:
+def catch_checks(model: TrajectoryModel, shortfall: Array) -> list[Check]:
     if not shortfall.any():
         return []
     finding = Text(
@@ -100,7 +96,7 @@ def catch_checks(model: LikelihoodModel, shortfall: Array) -> list[Check]:
     return [Check("catch_not_taken", "unreliable", finding, next_step)]
 
 
-def profile_checks(model: LikelihoodModel, profiles: list[Profile], rivals: dict[str, Array]) -> list[Check]:
+def profile_checks(model: TrajectoryModel, profiles: list[Profile], rivals: dict[str, Array]) -> list[Check]:
     """`rivals` holds the parameter values of the local optima that fit nearly as well as the best."""
     checks = [not_converged()] if any(profile.rise.min() < -0.01 for profile in profiles) else []
     for profile in profiles:
@@ -119,5 +115,6 @@ def profile_checks(model: LikelihoodModel, profiles: list[Profile], rivals: dict
             )
             # With no ceiling on the size of the stock there is none on the catch advice either.
             no_ceiling = name == model.scale and profile.open_ends[1] and is_wide
-            checks.append(Check("poorly_determined", "unreliable" if no_ceiling else "caution", finding, _CONSTRAIN))
+            severity: Severity = "unreliable" if no_ceiling else "caution"
+            checks.append(Check("poorly_determined", severity, finding, model.remedy(name)))
     return checks

@@ -7,7 +7,7 @@ import numpy as np
 
 from fishassess.common.arrays import Array, Integers
 from fishassess.engines.likelihood.index_term import IndexTerm
-from fishassess.engines.likelihood.model import LikelihoodModel
+from fishassess.engines.likelihood.trajectory import TrajectoryModel
 from fishassess.engines.parameters import Parameter
 
 # Leaving 0.1% of one year's catch untaken costs half a log-likelihood unit.
@@ -22,14 +22,14 @@ class IndexObjective:
     A prior enters as half its squared normal score, so its best value is its median.
     """
 
-    model: LikelihoodModel
+    model: TrajectoryModel
     terms: list[IndexTerm]
     priors: list[Parameter]
     log_observed: list[Array]
     prior_centres: Array
 
     @classmethod
-    def of(cls, model: LikelihoodModel) -> "IndexObjective":
+    def of(cls, model: TrajectoryModel) -> "IndexObjective":
         names = {parameter.name for parameter in model.space.all}
         priors = [each for each in model.space.free if each.prior is not None and not each.prior.is_flat]
         terms = [IndexTerm(observations, names) for observations in model.observations]

@@ -1,17 +1,20 @@
 """The global search for a likelihood model, and the batched refits behind its bootstrap."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from fishassess.common.arrays import Array, Flags, Integers
 from fishassess.common.checks import Check
 from fishassess.common.errors import FitError
+from fishassess.common.exhibits import Exhibit
+from fishassess.common.text import Text
 from fishassess.engines.likelihood import checks
-from fishassess.engines.likelihood.model import LikelihoodModel
 from fishassess.engines.likelihood.objective import IndexObjective
 from fishassess.engines.likelihood.profile import CUTOFF, profiles
 from fishassess.engines.likelihood.starts import candidate_starts
+from fishassess.engines.likelihood.trajectory import TrajectoryModel
 from fishassess.engines.likelihood.valley import descend
 from fishassess.engines.observations import unused_observations
 from fishassess.engines.parameter_listing import parameter_details, parameter_table
@@ -26,19 +29,25 @@ _NEAR_BOUND = 1e-3
 _BATCH = 12_000
 
 
-def solve(model: LikelihoodModel) -> Solution:
+def solve(model: TrajectoryModel) -> Solution:
     with np.errstate(all="ignore"):
         return _Fitted(model).solution()
 
 
 class _Fitted:
-    def __init__(self, model: LikelihoodModel) -> None:
+    def __init__(self, model: TrajectoryModel) -> None:
         self.model, self.space = model, model.space
         self.objective = IndexObjective.of(model)
         self.minima, self.candidates = self._search(None)
         self.optimum = self.minima.points[0]
         if not np.isfinite(self.minima.values[0]):
-            raise FitError("no parameter values within the bounds give a finite likelihood; check data and bounds")
+            raise FitError(
+                Text(
+                    "no parameter values within the bounds give a finite likelihood; check data and bounds",
+                    "ningún valor de los parámetros dentro de las cotas da una verosimilitud finita; revise los datos "
+                    "y las cotas",
+                )
+            )
 
     def _search(self, generator: np.random.Generator | None) -> tuple[Minima, Array]:
         """Minima from many starts, best first, and the candidate starts, best first."""
@@ -91,13 +100,16 @@ class _Fitted:
             parameter_count=len(self.space.free) + closed_forms,
             fixed=frozenset(each.name for each in self.space.all if each.fixed is not None),
             checks=found,
-            exhibits=lambda: [*model.exhibits(draws), parameter_table(model.space.all, values, model.labels)],
+            exhibits=partial(self._exhibits, draws, values),
             details={"penalty": float(parts[-1][0]), "parameters": parameter_details(model.space.all, values)}
             | model.details(draws),
             refit=self.refit if estimable else None,
             profiles=self.profiles if estimable else None,
             restarts=self.restarts if self.space.free else None,
         )
+
+    def _exhibits(self, point: Draws, values: dict[str, Array]) -> list[Exhibit]:
+        return [*self.model.exhibits(point), parameter_table(self.space.all, values, self.model.labels)]
 
     def _index_fits(self, values: dict[str, Array], abundance: dict[str, Array]) -> list[IndexFit]:
         return [

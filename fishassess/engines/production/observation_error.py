@@ -5,7 +5,7 @@ import numpy as np
 from fishassess.common.arrays import Array
 from fishassess.common.checks import Check
 from fishassess.common.exhibits import Exhibit
-from fishassess.common.text import Text
+from fishassess.common.text import Text, Words
 from fishassess.dynamics.production import biomass_history, biomass_within_year
 from fishassess.engines.labels import Label
 from fishassess.engines.likelihood.model import LikelihoodModel, Trajectory
@@ -13,6 +13,7 @@ from fishassess.engines.model import Population
 from fishassess.engines.observations import observations_of
 from fishassess.engines.production import quantities
 from fishassess.engines.production.population import SCENARIO_KEYS, BiomassPopulation
+from fishassess.engines.production.resilience import prior_advice, resilience_checks, stated_parameters
 from fishassess.engines.results import Draws
 from fishassess.stock.case import Case
 from fishassess.stock.models.production import ProductionSettings
@@ -27,11 +28,16 @@ class ProductionModel(LikelihoodModel):
     def __init__(self, case: Case) -> None:
         super().__init__(case)
         assert isinstance(case.settings, ProductionSettings)
+        self.settings = case.settings
         self.form = case.settings.form
         self.catch = case.catch
-        self._per_catch = 1 / np.where(self.catch > 0, self.catch, np.inf)
+        self._per_catch = _reciprocal(self.catch)
         self.observations = observations_of(case, case.years, sees_next_january=True)
-        self.declare(quantities.default_parameters(case, case.settings, self.observations), case.settings.parameters)
+        self.declare(
+            quantities.default_parameters(case, case.settings, self.observations),
+            stated_parameters(case, case.settings),
+        )
+        self.prior_advice = prior_advice(case.settings)
 
     @property
     def labels(self) -> dict[str, Label]:
@@ -48,8 +54,15 @@ class ProductionModel(LikelihoodModel):
         )
 
     def _history(self, values: dict[str, Array]) -> tuple[Array, Array]:
+        """`catch_by_set` among the values, shape (sets, years), takes the place of the stock's own catch."""
         shape = values["p"] if "p" in values else quantities.SHAPES[self.form]
-        return biomass_history(values["initial_depletion"] * values["K"], self.catch, values["r"], values["K"], shape)
+        return biomass_history(
+            values["initial_depletion"] * values["K"],
+            values.get("catch_by_set", self.catch),
+            values["r"],
+            values["K"],
+            shape,
+        )
 
     def simulate(self, values: dict[str, Array]) -> Trajectory:
         biomass, shortfall = self._history(values)
@@ -57,11 +70,16 @@ class ProductionModel(LikelihoodModel):
             each.name: biomass_within_year(biomass, fraction) if (fraction := each.index.year_fraction) else biomass
             for each in self.observations
         }
-        return Trajectory(abundance, shortfall * self._per_catch, biomass[:, -1] / values["K"])
+        per_catch = _reciprocal(values["catch_by_set"]) if "catch_by_set" in values else self._per_catch
+        return Trajectory(abundance, shortfall * per_catch, biomass[:, -1] / values["K"])
 
     def describe(self, values: dict[str, Array]) -> Draws:
         biomass, shortfall = self._history(values)
-        return quantities.production_draws(self.case, values, biomass, self.catch - shortfall, self.form)
+        taken = values.get("catch_by_set", self.catch) - shortfall
+        return quantities.production_draws(self.case, values, biomass, taken, self.form)
+
+    def remedy(self, parameter: str) -> Words:
+        return (parameter in ("r", "K", "initial_depletion") and self.prior_advice) or super().remedy(parameter)
 
     def checks(self, point: Draws) -> list[Check]:
         partial = [
@@ -73,10 +91,15 @@ class ProductionModel(LikelihoodModel):
             "su flota.",
             name=partial,
         )
-        return [*quantities.production_checks(point), *([Check("index_scope", "note", finding)] if partial else [])]
+        scope = [Check("index_scope", "note", finding)] if partial else []
+        return [*quantities.production_checks(point), *scope, *resilience_checks(self.settings)]
 
     def exhibits(self, point: Draws) -> list[Exhibit]:
         return [quantities.production_chart(self.case, point)]
 
     def population(self, draws: Draws, scenario: Scenario, steps: int, generator: np.random.Generator) -> Population:
         return BiomassPopulation(draws, scenario, steps, generator)
+
+
+def _reciprocal(catch: Array) -> Array:
+    return 1 / np.where(catch > 0, catch, np.inf)

@@ -1,10 +1,11 @@
 """Settings of the `production` engine."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from fishassess.common.errors import bad_input
+from fishassess.common.text import Text
 from fishassess.stock.models.base import ModelSettings
 from fishassess.stock.parameters import ParameterSetting
 from fishassess.stock.section import Positive, Section
@@ -28,17 +29,29 @@ class ProductionSettings(ModelSettings):
     form: Literal["schaefer", "fox", "pella_tomlinson"] = "schaefer"
     method: Literal["likelihood", "bayes"] = "likelihood"
     parameters: dict[str, ParameterSetting] = {}
+    # A prior on r: one of FishBase's classes, or worked out from the stock's biology.
+    resilience: Literal["very_low", "low", "medium", "high", "life_history"] | None = None
     # Whether an index's σ scales its stated CVs, as by default, or is a further error added to them.
     index_error: Literal["scaled", "added"] | None = None
     # The process error before the first year with an index, if it is not `process_sd`.
     early_process_sd: Positive | None = None
     sampler: SamplerSettings | None = None
 
+    @classmethod
+    def expand_shorthand(cls, written: Any) -> Any:
+        """`resilience` may be spelt as FishBase does ("Very low")."""
+        if not isinstance(written, dict):
+            return written
+        written = dict(written)
+        if isinstance(written.get("resilience"), str):
+            written["resilience"] = written["resilience"].strip().lower().replace(" ", "_")
+        return written
+
     @model_validator(mode="after")
     def _keys_suit_the_method(self) -> Self:
         for key in _BAYES_KEYS:
             if self.method != "bayes" and getattr(self, key) is not None:
-                raise bad_input(
-                    "this key applies only to the Bayesian model", "Add `method: bayes`, or remove it.", key
-                )
+                cause = Text("this key applies only to the Bayesian model", "esta clave es solo del modelo bayesiano")
+                fix = Text("Add `method: bayes`, or remove it.", "Agregue `method: bayes`, o quítela.")
+                raise bad_input(cause, fix, key)
         return self

@@ -9,7 +9,7 @@ import numpy as np
 from fishassess.common.arrays import Array
 from fishassess.common.checks import Check, Severity
 from fishassess.common.errors import spans
-from fishassess.common.text import Share, Text
+from fishassess.common.text import Share, Text, Words
 from fishassess.engines.likelihood.profile import CUTOFF
 from fishassess.engines.parameters import Parameter
 from fishassess.engines.production.bayes.posterior import MEDIANS_R_HAT, MEDIANS_SIZE, MOST_DIVERGENT, Posterior
@@ -30,6 +30,7 @@ _WIDEST_RATIO = 5
 _CROWDED_BOUND = 0.02
 # The parameters that set the advice directly.
 _LEADING = ("r", "K", "p", "initial_depletion")
+_ADVISED = ("r", "K", "initial_depletion")
 _STATE_A_PRIOR = Text(
     "Give it a prior from other knowledge, or add an index with more contrast.",
     "Asígnele una previa a partir de otra información, o agregue un índice con más contraste.",
@@ -124,18 +125,19 @@ def input_checks(priors: Priors, has_index: bool) -> Iterator[Check]:
         yield Check("prior_unused", "note", finding)
 
 
-def prior_checks(priors: Priors, marginals: list[Marginal]) -> Iterator[Check]:
+def prior_checks(priors: Priors, marginals: list[Marginal], advice: Words = "") -> Iterator[Check]:
+    """`advice` is the next step where the size or productivity of the stock is undetermined."""
     for marginal in marginals:
         name = marginal.parameter.name
         is_stated = name in priors.sources
-        yield from _information_checks(marginal, is_stated)
+        yield from _information_checks(marginal, is_stated, (name in _ADVISED and advice) or _STATE_A_PRIOR)
         if is_stated or depletion_year(name) is None:
             yield from _tension_checks(marginal)
 
 
-def _information_checks(marginal: Marginal, is_stated: bool) -> Iterator[Check]:
+def _information_checks(marginal: Marginal, is_stated: bool, remedy: Words) -> Iterator[Check]:
     parameter, name = marginal.parameter, marginal.parameter.name
-    next_step = _TRY_ANOTHER if is_stated else _STATE_A_PRIOR
+    next_step = _TRY_ANOTHER if is_stated else remedy
     lower, upper = parameter.from_search(np.quantile(marginal.positions, [0.025, 0.975])).tolist()
     if name == "K" and (support := _support_for_largest(marginal)) > math.exp(-CUTOFF):
         finding = Text(
@@ -166,7 +168,7 @@ def _information_checks(marginal: Marginal, is_stated: bool) -> Iterator[Check]:
             lower=lower,
             upper=upper,
         )
-        yield Check("poorly_determined", "caution", finding, _STATE_A_PRIOR)
+        yield Check("poorly_determined", "caution", finding, remedy)
 
 
 def _support_for_largest(marginal: Marginal) -> float:

@@ -9,6 +9,7 @@ from scipy.special import log_ndtr
 
 from fishassess.common.arrays import Array
 from fishassess.common.errors import Problem
+from fishassess.common.text import Text
 from fishassess.dynamics.production import biomass_within_year
 from fishassess.engines.observations import Observations, typical_sd
 from fishassess.stock.case import Case
@@ -28,20 +29,33 @@ class IndexSlopes(NamedTuple):
 def unsupported_options(case: Case, observations: list[Observations], added: bool) -> Iterator[Problem]:
     """The model has one pool of biomass, the part that the catch comes from."""
     several_fleets = sum(catch is not None for catch in case.catches.values()) > 1
-    fix = "Remove it; if another model needs it, give this one a copy of the index without it, through `indices`."
+    fix = Text(
+        "Remove it; if another model needs it, give this one a copy of the index without it, through `indices`.",
+        "Quítelo; si otro modelo lo necesita, asigne a este, con `indices`, una copia del índice sin esa clave.",
+    )
     for each in observations:
         index, path = each.index, ("indices", each.name)
+        measured = Text("{kind} biomass", "la biomasa `{kind}`", kind=index.measures)
         for key, asked, part in (
-            ("measures", index.measures not in (None, "exploitable"), f"{index.measures} biomass"),
-            ("ages", index.ages is not None, "some ages"),
-            ("fleet", index.fleet is not None and several_fleets, "one fleet's share"),
+            ("measures", index.measures not in (None, "exploitable"), measured),
+            ("ages", index.ages is not None, Text("some ages", "algunas edades")),
+            ("fleet", index.fleet is not None and several_fleets, Text("one fleet's share", "la parte de una flota")),
         ):
             if asked:
-                cause = f"model '{case.name}' has only exploitable biomass, so an index cannot measure {part}"
+                cause = Text(
+                    "model '{name}' has only exploitable biomass, so an index cannot measure {part}",
+                    "el modelo '{name}' solo tiene biomasa explotable, así que un índice no puede medir {part}",
+                    name=case.name,
+                    part=part,
+                )
                 yield Problem(cause, fix, (*path, key))
         if added and index.scale_cv and "scale_cv" in index.model_fields_set:
-            cause = f"model '{case.name}' has `index_error: added`, so it does not scale CVs"
-            yield Problem(cause, "Remove one of the two.", (*path, "scale_cv"))
+            cause = Text(
+                "model '{name}' has `index_error: added`, so it does not scale CVs",
+                "el modelo '{name}' tiene `index_error: added`, así que no reescala los CV",
+                name=case.name,
+            )
+            yield Problem(cause, Text("Remove one of the two.", "Quite uno de los dos."), (*path, "scale_cv"))
 
 
 def variance_parts(observations: Observations, added: bool) -> tuple[Array, Array]:

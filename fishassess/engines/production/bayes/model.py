@@ -1,11 +1,12 @@
 """The production model with process and observation error, sampled from its posterior."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from fishassess.common.arrays import Array
-from fishassess.common.errors import raise_if_any
+from fishassess.common.errors import bad_input, raise_if_any
 from fishassess.common.exhibits import Exhibit
 from fishassess.common.streams import stream
 from fishassess.common.text import Text
@@ -20,6 +21,7 @@ from fishassess.engines.production.bayes.index_likelihood import abundance_by_ye
 from fishassess.engines.production.bayes.posterior import Posterior, sample_posterior
 from fishassess.engines.production.bayes.priors import depletion_year, priors_of
 from fishassess.engines.production.population import SCENARIO_KEYS, BiomassPopulation
+from fishassess.engines.production.resilience import prior_advice, resilience_checks
 from fishassess.engines.results import Draws, IndexFit, Solution
 from fishassess.stock.case import Case
 from fishassess.stock.models.production import ProductionSettings
@@ -40,8 +42,16 @@ class BayesianProductionModel(Model):
         raise_if_any(unsupported_options(case, self.observations, self._added))
         self.priors = priors_of(case, self.settings, self.observations)
         if not self.priors.free:
-            fix = "Free a parameter, or use `method: likelihood` to evaluate a fixed model."
-            raise case.error("every parameter is fixed, so there is no posterior to sample", fix, "parameters")
+            cause = Text(
+                "every parameter is fixed, so there is no posterior to sample",
+                "todos los parámetros están fijos, así que no hay distribución posterior que muestrear",
+            )
+            fix = Text(
+                "Free a parameter, or use `method: likelihood` to evaluate a fixed model.",
+                "Libere un parámetro, o use `method: likelihood` para evaluar un modelo fijo.",
+            )
+            raise bad_input(cause, fix, "models", case.name, "parameters")
+        self.prior_advice = prior_advice(self.settings)
         self.density = StateSpaceDensity(case, self.settings, self.observations, self.priors)
 
     @property
@@ -75,16 +85,14 @@ class BayesianProductionModel(Model):
         point, marginals = _medians(draws), checks.marginals_of(self.priors, posterior)
         # Rows repeat only if too few draws yielded the catches, which the checks then report.
         rows = np.resize(stream(run.seed, "bayes", "kept").permutation(len(draws)), run.replicates)
-
-        def own_exhibits() -> list[Exhibit]:
-            return [
-                exhibits.prior_table(self.priors, marginals, self.labels),
-                exhibits.sampler_table(posterior),
-                exhibits.prior_chart(marginals, self.labels),
-                exhibits.process_chart(self.years + 1, self._process_errors(draws), run.interval),
-                quantities.production_chart(self.case, point),
-            ]
-
+        # Made now, so that a solution need not carry every draw of the chains.
+        own_exhibits: list[Exhibit] = [
+            exhibits.prior_table(self.priors, marginals, self.labels),
+            exhibits.sampler_table(posterior),
+            exhibits.prior_chart(marginals, self.labels),
+            exhibits.process_chart(self.years + 1, self._process_errors(draws), run.interval),
+            quantities.production_chart(self.case, point),
+        ]
         return Solution(
             point=point,
             indices=[self._index_fit(each, posterior) for each in self.observations],
@@ -92,11 +100,12 @@ class BayesianProductionModel(Model):
             checks=[
                 *checks.sampler_checks(posterior),
                 *checks.input_checks(self.priors, bool(self.observations)),
-                *checks.prior_checks(self.priors, marginals),
+                *checks.prior_checks(self.priors, marginals, self.prior_advice),
+                *resilience_checks(self.settings),
                 *quantities.production_checks(point),
                 *unused_observations(self.case, self.observations),
             ],
-            exhibits=own_exhibits,
+            exhibits=partial(list, own_exhibits),
             details=exhibits.details(self.priors, marginals, posterior),
             posterior=draws.take(rows) if run.replicates else None,
         )

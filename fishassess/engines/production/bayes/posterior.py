@@ -82,8 +82,12 @@ def sample_posterior(
         biomass, survives = _carried_forward(case.catch, values, shape, depletion, stream(run.seed, "bayes", "end"))
         if not survives.any():
             raise FitError(
-                "no stock that fits the indices could have yielded the catches after the last index year; "
-                "check those catches, and any fixed or bounded K"
+                Text(
+                    "no stock that fits the indices could have yielded the catches after the last index year; "
+                    "check those catches, and any fixed or bounded K",
+                    "ningún stock que ajuste a los índices pudo haber rendido las capturas posteriores al último año "
+                    "con índice; revise esas capturas, y K si está fija o acotada",
+                )
             )
         watched = {each.name: values[each.name] for each in priors.free} | {
             "MSY": maximum_sustainable_yield(values["r"], values["K"], shape)[0],
@@ -137,7 +141,12 @@ def _usable_starts(density: StateSpaceDensity, chains: int, generator: np.random
         values, gradients = density(candidates)
     usable = np.isfinite(values) & np.isfinite(gradients).all(axis=0)
     if not usable.any():
-        raise FitError("no stock within the priors could have yielded the catches; check their unit, and K and r")
+        raise FitError(
+            Text(
+                "no stock within the priors could have yielded the catches; check their unit, and K and r",
+                "ningún stock dentro de las previas pudo haber rendido las capturas; revise su unidad, K y r",
+            )
+        )
     better = np.flatnonzero(usable & (values >= np.median(values[usable])))
     return candidates[:, np.resize(better, chains)]
 

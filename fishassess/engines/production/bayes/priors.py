@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fishassess.common.errors import InputError, bad_input
+from fishassess.common.text import Text
 from fishassess.engines.observations import (
     Observations,
     index_settings,
@@ -16,6 +18,7 @@ from fishassess.engines.observations import (
 )
 from fishassess.engines.parameters import Parameter, with_settings
 from fishassess.engines.production.quantities import default_parameters
+from fishassess.engines.production.resilience import stated_parameters
 from fishassess.numerics.bounded_priors import BoundedPrior
 from fishassess.numerics.distributions import Distribution
 from fishassess.stock.case import Case
@@ -62,7 +65,8 @@ def depletion_year(name: str) -> int | None:
 
 def priors_of(case: Case, settings: ProductionSettings, observations: list[Observations]) -> Priors:
     added = settings.index_error == "added"
-    stated = ({} if added else known_sigmas(observations)) | index_settings(case, observations, settings.parameters)
+    stated = index_settings(case, observations, stated_parameters(case, settings))
+    stated = ({} if added else known_sigmas(observations)) | stated
     _refuse_misuse(case, stated)
     years = {name: year for name in stated if (year := depletion_year(name)) is not None}
     outside = {name: year for name, year in years.items() if not case.years[0] <= year <= case.years[-1] + 1}
@@ -83,22 +87,36 @@ def priors_of(case: Case, settings: ProductionSettings, observations: list[Obser
         for each in parameters
         if each.fixed is None and each.prior is not None
     }
-    sources = {name: setting.prior.source for name, setting in stated.items() if setting.prior is not None}
+    sources = {name: each.prior.source if each.prior else None for name, each in stated.items() if each.stated_prior}
     return Priors(parameters, bounded, sources, sorted(outside.values()))
+
+
+def _error(case: Case, cause: Text, fix: Text, *path: str) -> InputError:
+    return bad_input(cause, fix, "models", case.name, *path)
 
 
 def _refuse_misuse(case: Case, stated: Mapping[str, ParameterSetting]) -> None:
     if "process_sd" in stated and stated["process_sd"].fixed == 0:
-        fix = "Give it a value above zero, or use `method: likelihood` for a model without process error."
-        raise case.error("the Bayesian model needs some process error", fix, "parameters", "process_sd")
+        cause = Text("the Bayesian model needs some process error", "el modelo bayesiano necesita error de proceso")
+        fix = Text(
+            "Give it a value above zero, or use `method: likelihood` for a model without process error.",
+            "Indique un valor mayor que cero, o use `method: likelihood` para un modelo sin error de proceso.",
+        )
+        raise _error(case, cause, fix, "parameters", "process_sd")
     if "depletion" in stated:
-        fix = f"Name the year, like `depletion_{case.years[-1]}`."
-        raise case.error("a prior on depletion is for one year", fix, "parameters", "depletion")
-    all_years = case.with_settings(years=None).years
+        cause = Text("a prior on depletion is for one year", "una previa de la depleción es para un solo año")
+        fix = Text(
+            "Name the year, like `depletion_{year}`.",
+            "Indique el año, como en `depletion_{year}`.",
+            year=int(case.years[-1]),
+        )
+        raise _error(case, cause, fix, "parameters", "depletion")
+    first, last = (case.with_settings(years=None).years[[0, -1]] + [0, 1]).tolist()
     for name in stated:
-        if (year := depletion_year(name)) is not None and not all_years[0] <= year <= all_years[-1] + 1:
-            fix = f"Use a year from {all_years[0]} to {all_years[-1] + 1}."
-            raise case.error(f"the model has no biomass in {year}", fix, "parameters", name)
+        if (year := depletion_year(name)) is not None and not first <= year <= last:
+            cause = Text("the model has no biomass in {year}", "el modelo no tiene biomasa en {year}", year=year)
+            fix = Text("Use a year from {first} to {last}.", "Use un año de {first} a {last}.", first=first, last=last)
+            raise _error(case, cause, fix, "parameters", name)
 
 
 def _capacity(case: Case, settings: ProductionSettings, stated: Mapping[str, ParameterSetting]) -> Parameter:
@@ -113,9 +131,12 @@ def _capacity(case: Case, settings: ProductionSettings, stated: Mapping[str, Par
     ]
     median = max([CATCHES_IN_K * float(whole.catch.max()), *surveyed])
     own = stated.get("K", ParameterSetting())
-    if median == 0 and own.fixed is None and own.prior is None:
-        cause = "without any catch, or an index of known q, nothing sets the size of the stock"
-        raise case.error(cause, "Give K a prior under `parameters`.")
+    if median == 0 and own.fixed is None and own.stated_prior is None:
+        cause = Text(
+            "without any catch, or an index of known q, nothing sets the size of the stock",
+            "sin capturas ni un índice de q conocida, nada fija el tamaño del stock",
+        )
+        raise _error(case, cause, Text("Give K a prior under `parameters`.", "Asigne una previa a K en `parameters`."))
     prior = Distribution("lognormal", median, _K_LOG_SD) if median else None
     return Parameter("K", *plausible_biomass(whole, observations, settings.parameters), prior=prior)
 
@@ -141,6 +162,12 @@ def _completed(case: Case, parameter: Parameter) -> Parameter:
     prior = parameter.prior or Distribution("log_uniform", parameter.lower, parameter.upper)
     least, most = prior.support
     if parameter.fixed is None and (parameter.lower < least or parameter.upper > most):
-        cause = f"the bounds reach outside the prior, which runs from {least:g} to {most:g}"
-        raise case.error(cause, "Narrow `min` and `max`, or widen the prior.", "parameters", parameter.name)
+        cause = Text(
+            "the bounds reach outside the prior, which runs from {least} to {most}",
+            "las cotas salen de la previa, que va de {least} a {most}",
+            least=f"{least:g}",
+            most=f"{most:g}",
+        )
+        fix = Text("Narrow `min` and `max`, or widen the prior.", "Acerque `min` y `max`, o amplíe la previa.")
+        raise _error(case, cause, fix, "parameters", parameter.name)
     return replace(parameter, prior=prior)
