@@ -4,7 +4,8 @@ import json
 from collections.abc import Iterable
 from pathlib import Path
 
-from fishassess.common.errors import InputError, Problem, bad_input
+from fishassess.common.errors import InputError, Problem, bad_input, unusable_path
+from fishassess.common.text import Text
 from fishassess.output.atomic import write_files
 from fishassess.output.names import file_name
 
@@ -16,18 +17,34 @@ def stock_files(paths: Iterable[str | Path]) -> list[Path]:
     """Each file named, and every YAML file in each folder named, once."""
     files: dict[Path, Path] = {}
     for path in map(Path, paths):
-        found = [path]
-        if path.is_dir():
-            found = sorted(each for each in path.iterdir() if each.suffix.lower() in (".yaml", ".yml"))
-            if not found:
-                raise InputError(Problem("this folder has no .yaml file", "Name a stock file.", file=str(path)))
-        for each in found:
+        for each in _stocks_at(path):
             files.setdefault(each.resolve(), each)
     owners: dict[str, Path] = {}
     for path in files.values():
         if (other := owners.setdefault(file_name(path.stem).casefold(), path)) != path:
-            raise bad_input(f"{other} and {path} would write to the same folder", "Rename one, or run them apart.")
+            cause = Text(
+                "{one} and {other} would write to the same folder",
+                "{one} y {other} escribirían en la misma carpeta",
+                one=str(other),
+                other=str(path),
+            )
+            raise bad_input(
+                cause, Text("Rename one, or give each its own --out.", "Renombre uno, o dé a cada uno su --out.")
+            )
     return list(files.values())
+
+
+def _stocks_at(path: Path) -> list[Path]:
+    try:
+        if not path.is_dir():
+            return [path]
+        found = sorted(each for each in path.iterdir() if each.suffix.lower() in (".yaml", ".yml"))
+    except OSError as error:
+        raise unusable_path(error) from None
+    if not found:
+        cause = Text("this folder has no .yaml file", "esta carpeta no tiene ningún archivo .yaml")
+        raise InputError(Problem(cause, Text("Name a stock file.", "Nombre un archivo de stock."), file=str(path)))
+    return found
 
 
 def remember_last_fit(out: Path, stock_file: Path) -> None:

@@ -2,7 +2,6 @@
 
 import atexit
 import gc
-import io
 import os
 import sys
 from typing import Annotated, Any
@@ -10,9 +9,10 @@ from typing import Annotated, Any
 import typer
 
 from fishassess.cli import assessing, authoring, exchanging, reviewing, samples, sustainability
+from fishassess.cli.encoding import spell_out_missing_characters
 from fishassess.cli.messages import print_error
 from fishassess.cli.options import with_option_groups
-from fishassess.common.errors import FishassessError
+from fishassess.common.errors import FishassessError, unusable_path
 from fishassess.common.version import __version__
 
 # Plain help starts three times as fast as rich's.
@@ -60,11 +60,14 @@ def main() -> None:
     # Start-up makes many long-lived objects, and scanning them again and again costs a tenth of a quick fit.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    spell_out_missing_characters()
     try:
         app(prog_name="fishassess")
     except FishassessError as error:
         print_error(error)
         sys.exit(error.exit_code)
+    except OSError as error:
+        if error.filename is None:
+            raise
+        print_error(refusal := unusable_path(error))
+        sys.exit(refusal.exit_code)

@@ -75,6 +75,13 @@ def bad_input(cause: Words, fix: Words = "", *path: str | int) -> InputError:
     return InputError(Problem(cause, fix, path))
 
 
+def unusable_path(error: OSError) -> InputError:
+    """For a file or folder that the system refuses."""
+    cause = Text("this cannot be opened ({why})", "no se puede abrir ({why})", why=error.strerror)
+    fix = Text("Check its name and permissions.", "Revise su nombre y sus permisos.")
+    return InputError(Problem(cause, fix, file=str(error.filename)))
+
+
 def raise_if_any(problems: Iterable[Problem]) -> None:
     found = tuple(problems)
     if found:

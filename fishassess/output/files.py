@@ -2,87 +2,112 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
-from fishassess.common import terms
-from fishassess.common.checks import VERDICT_MEANINGS, VERDICT_WORDS
-from fishassess.common.exhibits import Exhibit, Table
-from fishassess.common.progress import report_progress
-from fishassess.common.text import Text, Words, joined
-from fishassess.output.atomic import write_files
-from fishassess.output.csv_tables import csv_bytes
+from fishassess.common.text import Text
+from fishassess.output.atomic import locked, write_files
 from fishassess.output.document import Document, result_document, to_json
+from fishassess.output.exhibit_files import exhibit_files as exhibit_files
+from fishassess.output.exhibit_files import part_files
 from fishassess.output.names import UniqueNames, file_name
 from fishassess.output.results import Part, StockResults
+from fishassess.output.stored import (
+    OWNER_FILE,
+    count_kept_checks,
+    is_contradicted,
+    keep_earlier,
+    owner_record,
+    read_json,
+    require_own_folder,
+    still_stands,
+    stored_entry,
+)
+from fishassess.output.stored import RESULTS_FILE as RESULTS_FILE
 from fishassess.stock.run import Profile
 
-RESULTS_FILE = "results.json"
 # Which analysis wrote each file, so that outdated ones can be removed and users' own files left alone.
 _LEDGER_FILE = ".written.json"
-_STAMP = ("version", "input_checksum", "settings")
-_TASK = Text("Plots", "Gráficos")
+_REPORT = "report"
+
+Ledger = dict[str, list[str]]
 
 
-def exhibit_files(
-    exhibits: Iterable[Exhibit], look: Profile, caption: Words = "", notice: Words = "", warning: Words = ""
-) -> dict[str, bytes]:
-    """`notice` is repeated on every table and chart; `warning` only on charts."""
-    files, names = {}, {"table": UniqueNames(), "chart": UniqueNames()}
-    for exhibit in exhibits:
-        if isinstance(exhibit, Table):
-            files[f"{names['table'].claim(file_name(exhibit.name))}.csv"] = csv_bytes(exhibit, look.lang, notice)
-        elif look.plots:
-            from fishassess.output.plots import draw
+def claim_folder(results: StockResults, out: str | Path) -> Path:
+    """The stock's folder under `out`. The checks of the analyses that it will keep are added to `results`.
 
-            footer = joined(" ", notice, warning) if notice or warning else ""
-            stem = names["chart"].claim(file_name(exhibit.name))
-            images = draw(exhibit, look.lang, look.plot_formats, look.dpi, caption, footer)
-            files |= {f"{stem}.{kind}": image for kind, image in images.items()}
-    return files
+    Raises InputError if the folder is another stock's.
+    """
+    folder = Path(out) / file_name(results.stock.stem)
+    earlier = stored_entry(folder)
+    require_own_folder(results.stock, folder, earlier)
+    count_kept_checks(results, earlier)
+    return folder
 
 
 def write_results(
     results: StockResults, out: str | Path = "results", look: Profile | None = None, extra: Mapping[str, bytes] = {}
 ) -> Path:
-    """Write into `out`/<file stem>/, which is returned. `extra` files go beside results.json.
+    """Write into `out`/<file stem>/, which is returned. `extra` files, a report, go beside results.json.
 
-    Earlier analyses of the very same inputs and settings are kept; any others are replaced or removed.
+    Earlier analyses of the very same inputs and settings are kept; any others are replaced or removed. So is an
+    earlier report, once the results no longer agree with it. `results.remarks` then says so.
     """
-    look = look or Profile()
-    folder = Path(out) / file_name(results.stock.stem)
-    document = result_document([results], look.lang)
-    entry, earlier = document["stocks"][0], _earlier_entry(folder)
-    files: dict[str, bytes] = dict(extra)
-    ledger = {name: ["report", ""] for name in extra}
-    parts, names = results.parts, UniqueNames(RESULTS_FILE, *extra)
+    look, folder = look or Profile(), claim_folder(results, out)
+    names = UniqueNames(RESULTS_FILE, *{name.partition("/")[0] for name in extra})
     folders = {name: f"{names.claim(file_name(name))}/" for name in results.stock.models}
-    for number, part in enumerate(parts):
-        report_progress(_TASK, number / len(parts))
-        written = {
-            folders.get(part.model or "", "") + name: data for name, data in _files_of(part, results, look).items()
-        }
-        files |= written
-        ledger |= dict.fromkeys(written, _signature(part, entry))
-    report_progress(_TASK, 1.0)
-    old_ledger = _read_json(folder / _LEDGER_FILE)
-    if all(earlier.get(key) == entry[key] for key in _STAMP):
-        _keep_earlier(entry, earlier)
-        redone = dict(_signature(part, document["stocks"][0]) for part in parts)
-        ledger = {name: mark for name, mark in old_ledger.items() if redone.get(mark[0], mark[1]) == mark[1]} | ledger
-    files |= {_LEDGER_FILE: to_json(ledger).encode(), RESULTS_FILE: to_json(document).encode()}
-    write_files(folder, files, old_ledger.keys() - ledger.keys())
+    made = [
+        {folders.get(part.model or "", "") + name: data for name, data in files.items()}
+        for part, files in zip(results.parts, part_files(results, look), strict=True)
+    ]
+    with locked(folder):
+        # Again, since another run may have written while the plots were drawn.
+        claim_folder(results, out)
+        document, earlier = result_document([results], look.lang), stored_entry(folder)
+        entry, old_ledger = document["stocks"][0], _read_ledger(folder, results)
+        files, ledger = dict(extra), {name: [_REPORT, ""] for name in extra}
+        for part, written in zip(results.parts, made, strict=True):
+            files |= written
+            ledger |= dict.fromkeys(written, _signature(part, entry))
+        if still_stands(earlier, results):
+            keep_earlier(entry, earlier)
+            redone = dict(_signature(part, entry) for part in results.parts)
+            if extra or is_contradicted(earlier, json.loads(to_json(entry))):
+                redone[_REPORT] = "outdated"
+            ledger = {
+                name: mark for name, mark in old_ledger.items() if redone.get(mark[0], mark[1]) == mark[1]
+            } | ledger
+        outdated = sorted(old_ledger.keys() - ledger.keys())
+        own = {OWNER_FILE: owner_record(results.stock, folder), _LEDGER_FILE: ledger, RESULTS_FILE: document}
+        write_files(folder, files | {name: to_json(content).encode() for name, content in own.items()}, outdated)
+    if not extra and any(old_ledger[name][0] == _REPORT for name in outdated):
+        remark = Text(
+            "The earlier report no longer matched these results, and was removed. `fishassess report` writes it anew.",
+            "El informe anterior ya no coincidía con estos resultados y se quitó. `fishassess report` lo rehace.",
+        )
+        results.remarks.append(remark)
     return folder
 
 
-def _files_of(part: Part, results: StockResults, look: Profile) -> dict[str, bytes]:
-    verdict = results.models[part.model].verdict if part.model else "ok"
-    caption = joined(" · ", results.stock.name, part.model or "")
-    warning = joined(": ", VERDICT_WORDS[verdict], VERDICT_MEANINGS[verdict]) if verdict == "unreliable" else ""
-    return exhibit_files(
-        part.exhibits, look, caption, terms.ILLUSTRATIVE if results.stock.illustrative else "", warning
-    )
+def _read_ledger(folder: Path, results: StockResults) -> Ledger:
+    """Without a whole ledger the folder's files cannot be told from a user's, so all but a report are left."""
+    stored = read_json(folder / _LEDGER_FILE)
+    ledger = {
+        name: mark
+        for name, mark in stored.items()
+        if isinstance(mark, list) and len(mark) == 2 and all(isinstance(part, str) for part in mark)
+    }
+    if (folder / RESULTS_FILE).exists() and (not ledger or len(ledger) < len(stored)):
+        remark = Text(
+            "The list of earlier files in {folder} was damaged: those that this run did not write may be out of date.",
+            "La lista de archivos previos de {folder} estaba dañada: los que esta corrida no escribió pueden estar "
+            "desactualizados.",
+            folder=str(folder),
+        )
+        results.remarks.append(remark)
+        reports = [name for name in ("report.html", "report.docx", "tables.xlsx") if (folder / name).exists()]
+        return {name: [_REPORT, ""] for name in reports} | ledger
+    return ledger
 
 
 def _signature(part: Part, entry: Document) -> list[str]:
@@ -91,48 +116,9 @@ def _signature(part: Part, entry: Document) -> list[str]:
     return [f"{part.model}/{part.key}", hashlib.sha256(json.dumps(holder.get(part.key)).encode()).hexdigest()[:16]]
 
 
-def _read_json(path: Path) -> dict[str, Any]:
-    """A missing or damaged earlier file only means that there is nothing to keep."""
-    try:
-        content = json.loads(path.read_bytes())
-    except (OSError, ValueError):
-        return {}
-    return content if isinstance(content, dict) else {}
-
-
-def _earlier_entry(folder: Path) -> Document:
-    stocks = _read_json(folder / RESULTS_FILE).get("stocks")
-    return stocks[0] if isinstance(stocks, list) and stocks and isinstance(stocks[0], dict) else {}
-
-
-def _keep_earlier(entry: Document, earlier: Document) -> None:
-    for key, value in earlier.items():
-        entry.setdefault(key, value)
-    for name, old in earlier.get("models", {}).items():
-        model = entry["models"].setdefault(name, old)
-        for key in [key for key in old if key not in model]:
-            model[key] = old[key]
-        # Diagnostics that are kept go on counting towards the verdict, of the model and of its advice.
-        found = [
-            check
-            for key, value in model.items()
-            if key != "risk" and isinstance(value, dict)
-            for check in value.get("checks", [])
-        ]
-        for judged in (model, *([model["risk"]] if "risk" in model else [])):
-            judged["checks"] += [check for check in found if check not in judged["checks"]]
-            severities = {check["severity"] for check in judged["checks"]}
-            judged["verdict"] = next((word for word in ("unreliable", "caution") if word in severities), "ok")
-    order = list(entry["inputs"]["models"])
-    entry["models"] = {name: entry["models"][name] for name in order if name in entry["models"]}
-
-
 def write_analysis(folder: Path, document_name: str, document: Document, files: Mapping[str, bytes]) -> None:
     """Write an analysis that is not of one stock, in place of all that its last run wrote in this folder."""
     ledger = f".{Path(document_name).stem}{_LEDGER_FILE}"
-    outdated = _read_json(folder / ledger).keys() - files.keys()
-    write_files(
-        folder,
-        {**files, ledger: to_json(dict.fromkeys(files)).encode(), document_name: to_json(document).encode()},
-        outdated,
-    )
+    own = {ledger: to_json(dict.fromkeys(files)).encode(), document_name: to_json(document).encode()}
+    with locked(folder):
+        write_files(folder, {**files, **own}, read_json(folder / ledger).keys() - files.keys())

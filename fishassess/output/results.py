@@ -76,6 +76,8 @@ class StockResults:
     findings: list[Findings] = field(default_factory=list)
     failures: dict[str, FishassessError] = field(default_factory=dict)
     alternatives: dict[str, ModelResults | FishassessError] = field(default_factory=dict)
+    # What writing these results did to earlier files, for whoever ran the command.
+    remarks: list[Words] = field(default_factory=list)
 
     @property
     def assessed(self) -> dict[str, ModelResults]:

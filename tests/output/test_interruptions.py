@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import fishassess
+from fishassess.output.atomic import locked, write_files
 from tests.support import ROOT, STOCKS
 
 # Writes new results for ling, and sends itself a signal at the third call of the named Path method.
@@ -79,3 +80,44 @@ def test_a_full_disk_is_a_clear_error_and_loses_nothing(tmp_path, monkeypatch):
         write(tmp_path, 2)
     assert contents(tmp_path) == before
     assert not list(tmp_path.rglob(".staging*"))
+
+
+@posix
+def test_the_next_run_undoes_one_that_was_killed_between_renames(tmp_path):
+    before = write(tmp_path, 1)
+    interrupt("replace", signal.SIGKILL, tmp_path)
+    assert contents(tmp_path) != before
+    with locked(tmp_path / "ling"):
+        assert contents(tmp_path) == before
+    assert not list(tmp_path.rglob(".staging*"))
+
+
+@pytest.mark.parametrize("name", ["estimates.csv", "results.json"])
+def test_a_file_that_is_open_elsewhere_is_named_and_nothing_changes(name, tmp_path, monkeypatch):
+    before, original = write(tmp_path, 1), os.replace
+
+    def refusing(source, destination):
+        if Path(destination).name == name:
+            raise PermissionError(13, "Access is denied")
+        original(source, destination)
+
+    monkeypatch.setattr(os, "replace", refusing)
+    with pytest.raises(fishassess.InputError, match=rf"{name}: .*Access is denied"):
+        write(tmp_path, 2)
+    assert contents(tmp_path) == before
+    assert not list(tmp_path.rglob(".staging*"))
+
+
+def test_an_outdated_file_that_cannot_be_removed_stops_the_whole_change(tmp_path, monkeypatch):
+    write_files(tmp_path, {"a": b"old", "gone/b": b"old", "open": b"old"})
+    before, original = contents(tmp_path), Path.unlink
+
+    def refusing(path, **keys):
+        if path.name == "open":
+            raise PermissionError(13, "Access is denied")
+        original(path, **keys)
+
+    monkeypatch.setattr(Path, "unlink", refusing)
+    with pytest.raises(fishassess.InputError, match="open: "):
+        write_files(tmp_path, {"a": b"new", "fresh/c": b"new"}, ["gone/b", "open"])
+    assert contents(tmp_path) == before

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from fishassess.common.errors import InputError, Problem, bad_input, suggest
+from fishassess.common.errors import InputError, Problem, bad_input, suggest, unusable_path
 from fishassess.common.text import Text, Words
 from fishassess.stock.lowestoft.lines import LowestoftFile
 from fishassess.stock.lowestoft.roles import ALL_ROLES, INDEX_FILE, ROLES, STAND_INS, TUNING
@@ -74,10 +74,7 @@ def _in_folder(folder: Path) -> list[_Candidate]:
     try:
         files = sorted(each for each in folder.iterdir() if each.is_file() and not each.name.startswith("."))
     except OSError as error:
-        cause = Text("the folder cannot be read ({why})", "no se puede leer la carpeta ({why})", why=error.strerror)
-        raise InputError(
-            Problem(cause, Text("Check its permissions.", "Revise sus permisos."), file=str(folder))
-        ) from None
+        raise unusable_path(error) from None
     return [
         _candidate(path)
         for path in files
