@@ -17,6 +17,7 @@ from fishassess.stock.consistency import blank_catch_years, inconsistencies
 from fishassess.stock.discards import total_catch
 from fishassess.stock.indices import Index
 from fishassess.stock.models.registry import AnyModel, with_inheritance
+from fishassess.stock.mse import Mse
 from fishassess.stock.risk import Risk
 from fishassess.stock.run import Run
 from fishassess.stock.section import OneOrMore, Section
@@ -49,6 +50,7 @@ class Stock(Section):
     biology: Biology | None = None
     models: dict[str, AnyModel]
     risk: Risk | None = None
+    mse: Mse | None = None
     sustainability: Sustainability | None = None
     run: Run | None = None
     truth: dict[str, float] = {}
@@ -76,7 +78,7 @@ class Stock(Section):
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        raise_if_any(inconsistencies(self))
+        raise_if_any([*inconsistencies(self), *(self.mse.unknown_names(self.models, self.indices) if self.mse else ())])
         # Past the field's own record, so that a total that was not stated is not written back.
         vars(self)["catch_at_age"] = total_catch(self.catch_at_age, self.landings_at_age, self.discards_at_age)
         return self

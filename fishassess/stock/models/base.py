@@ -1,6 +1,6 @@
 """The settings every model has, whatever its engine."""
 
-from typing import Literal
+from typing import ClassVar, Literal
 
 from fishassess.stock.biology import Biology
 from fishassess.stock.risk import Risk
@@ -13,6 +13,9 @@ class ModelSettings(Section):
     `uncertainty: narrow` leaves out natural variability and whatever else is not stated, as most published
     analyses do. It never changes a point estimate.
     """
+
+    # Keys of the stock file that the engine has no use for, like "fleets.selectivity". `check` and each fit name them.
+    ignores: ClassVar[frozenset[str]] = frozenset()
 
     engine: str
     like: str | None = None
