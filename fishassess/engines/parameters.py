@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fishassess.common.arrays import Array, Values
-from fishassess.common.errors import Problem, raise_if_any, suggest
+from fishassess.common.errors import Problem, raise_if_any
 from fishassess.common.text import Text
 from fishassess.numerics.distributions import Distribution, log_sd_from_cv, lognormal_spanning, normal_spanning
 from fishassess.stock.case import Case
+from fishassess.stock.key_hints import parameter_hint
 from fishassess.stock.parameters import ParameterSetting, Prior
 
 UNBOUNDED = (-math.inf, math.inf)
@@ -62,7 +63,7 @@ def with_settings(
     problems = [
         Problem(
             Text("this model has no such parameter", "este modelo no tiene ese parámetro"),
-            suggest(name, names),
+            parameter_hint(name, names),
             (*path, name),
         )
         for name in settings

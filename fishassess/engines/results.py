@@ -10,6 +10,7 @@ from fishassess.common.checks import Check
 from fishassess.common.exhibits import Exhibit
 from fishassess.common.sources import Source
 from fishassess.common.text import Text, Words
+from fishassess.stock.schema import Stock
 
 
 @dataclass(frozen=True)
@@ -107,6 +108,8 @@ class IndexFit:
     log_sd: Array
     age: int | None = None
     detection_limit: float | None = None
+    # One-step-ahead residuals along `years`, where ordinary ones are correlated by design and must not be tested.
+    one_step_ahead: Array | None = None
 
     @property
     def label(self) -> Words:
@@ -174,3 +177,11 @@ class Solution:
     restarts: Callable[[np.random.Generator], Restarts] | None = None
     sources: list[Source] = field(default_factory=list)
     sample: Callable[[int, np.random.Generator], Replicates] | None = None
+    # Where the likelihood holds more than the indices, such as the catch at age.
+    observation_count: int | None = None
+    # Series for a retrospective to compare, each in its own last year, in place of the point's in the last catch year.
+    terminal: dict[str, Series] | None = None
+    # The stock with all its fitted data drawn anew; the second argument replaces the indices' log s.d.
+    simulate: Callable[[np.random.Generator, float | None], Stock] | None = None
+    # Refits of that many data sets (None: the engine's usual number) that the engine simulates from the fit itself.
+    self_test: Callable[[int | None, np.random.Generator], Refits] | None = None

@@ -1,6 +1,6 @@
 """Settings of the `production` engine."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -24,6 +24,8 @@ class SamplerSettings(Section):
 
 class ProductionSettings(ModelSettings):
     """A surplus-production model: by maximum likelihood with observation error, or Bayesian with process error too."""
+
+    ignores: ClassVar[frozenset[str]] = frozenset({"biology", "catch_at_age", "indices.at_age", "fleets.selectivity"})
 
     engine: Literal["production"]
     form: Literal["schaefer", "fox", "pella_tomlinson"] = "schaefer"

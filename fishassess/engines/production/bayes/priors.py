@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fishassess.common.errors import InputError, bad_input
 from fishassess.common.text import Text
 from fishassess.engines.observations import (
     Observations,
@@ -91,10 +90,6 @@ def priors_of(case: Case, settings: ProductionSettings, observations: list[Obser
     return Priors(parameters, bounded, sources, sorted(outside.values()))
 
 
-def _error(case: Case, cause: Text, fix: Text, *path: str) -> InputError:
-    return bad_input(cause, fix, "models", case.name, *path)
-
-
 def _refuse_misuse(case: Case, stated: Mapping[str, ParameterSetting]) -> None:
     if "process_sd" in stated and stated["process_sd"].fixed == 0:
         cause = Text("the Bayesian model needs some process error", "el modelo bayesiano necesita error de proceso")
@@ -102,7 +97,7 @@ def _refuse_misuse(case: Case, stated: Mapping[str, ParameterSetting]) -> None:
             "Give it a value above zero, or use `method: likelihood` for a model without process error.",
             "Indique un valor mayor que cero, o use `method: likelihood` para un modelo sin error de proceso.",
         )
-        raise _error(case, cause, fix, "parameters", "process_sd")
+        raise case.error(cause, fix, "parameters", "process_sd")
     if "depletion" in stated:
         cause = Text("a prior on depletion is for one year", "una previa de la depleción es para un solo año")
         fix = Text(
@@ -110,13 +105,13 @@ def _refuse_misuse(case: Case, stated: Mapping[str, ParameterSetting]) -> None:
             "Indique el año, como en `depletion_{year}`.",
             year=int(case.years[-1]),
         )
-        raise _error(case, cause, fix, "parameters", "depletion")
+        raise case.error(cause, fix, "parameters", "depletion")
     first, last = (case.with_settings(years=None).years[[0, -1]] + [0, 1]).tolist()
     for name in stated:
         if (year := depletion_year(name)) is not None and not first <= year <= last:
             cause = Text("the model has no biomass in {year}", "el modelo no tiene biomasa en {year}", year=year)
             fix = Text("Use a year from {first} to {last}.", "Use un año de {first} a {last}.", first=first, last=last)
-            raise _error(case, cause, fix, "parameters", name)
+            raise case.error(cause, fix, "parameters", name)
 
 
 def _capacity(case: Case, settings: ProductionSettings, stated: Mapping[str, ParameterSetting]) -> Parameter:
@@ -136,7 +131,7 @@ def _capacity(case: Case, settings: ProductionSettings, stated: Mapping[str, Par
             "without any catch, or an index of known q, nothing sets the size of the stock",
             "sin capturas ni un índice de q conocida, nada fija el tamaño del stock",
         )
-        raise _error(case, cause, Text("Give K a prior under `parameters`.", "Asigne una previa a K en `parameters`."))
+        raise case.error(cause, Text("Give K a prior under `parameters`.", "Asigne una previa a K en `parameters`."))
     prior = Distribution("lognormal", median, _K_LOG_SD) if median else None
     return Parameter("K", *plausible_biomass(whole, observations, settings.parameters), prior=prior)
 
@@ -169,5 +164,5 @@ def _completed(case: Case, parameter: Parameter) -> Parameter:
             most=f"{most:g}",
         )
         fix = Text("Narrow `min` and `max`, or widen the prior.", "Acerque `min` y `max`, o amplíe la previa.")
-        raise _error(case, cause, fix, "parameters", parameter.name)
+        raise case.error(cause, fix, "parameters", parameter.name)
     return replace(parameter, prior=prior)
