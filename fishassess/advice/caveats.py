@@ -1,20 +1,20 @@
 """What a reader of the advice must be told, beyond the checks on the fit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from fishassess.advice.outcomes import Recommendation
-from fishassess.advice.projection import Projection
+from fishassess.advice.projection import Projection, replaces_draws
+from fishassess.analysis.fit import Fit
 from fishassess.common.arrays import Array
 from fishassess.common.checks import Check
-from fishassess.common.text import Share, Text
+from fishassess.common.sources import ESTIMATION, Source
+from fishassess.common.text import Share, Text, joined
 from fishassess.stock.risk import OPTION_KEYS, Risk, Scenario
 
 # Fewer failing simulations than this make the risk, and so the CBA, mostly noise.
 _FEWEST_FAILURES = 10
-# Ratios of mean to median catch; a lognormal with a CV of 0.5 has 1.12.
-_SKEW, _WILD_SKEW = 1.15, 2.0
 _TINY_TARGET = 0.01
 _GENERAL_KEYS = OPTION_KEYS | {"notes", "control", "interim"}
 
@@ -57,10 +57,9 @@ def projection_caveats(projection: Projection, settings: Risk, unfished_future: 
         )
         absolute = any(target.reference is None for target in targets)
         yield Check("mixed_measures", "unreliable" if absolute else "caution", finding, next_step)
-    stated = projection.scenario.model_fields_set & Scenario.model_fields.keys()
-    start = projection.scenario.start
-    for fit, _ in projection.members:
-        if fit.draws is None and (start is None or start.cv is None) and np.ptp(unfished_future) > 0:
+    for (fit, _), scenario in zip(projection.members, projection.assumptions, strict=True):
+        stated = scenario.model_fields_set & Scenario.model_fields.keys()
+        if fit.draws is None and not replaces_draws(scenario) and np.ptp(unfished_future) > 0:
             finding = Text(
                 "The projection starts from the point estimate, so the risk leaves out the error of the fit.",
                 "La proyección parte de la estimación puntual, así que el riesgo omite el error del ajuste.",
@@ -76,6 +75,40 @@ def projection_caveats(projection: Projection, settings: Risk, unfished_future: 
                 keys=unused,
             )
             yield Check("settings_unused", "note", finding)
+
+
+def source_caveats(by_scenario: dict[str, list[Source]], fits: Sequence[Fit]) -> Iterator[Check]:
+    """One caution for all that real stocks have and the risk leaves out. The fit's own error has its own checks."""
+    scenarios: dict[str, list[str]] = {}
+    names = {}
+    for scenario, sources in by_scenario.items():
+        for source in sources:
+            if source.needed and not source.held and source.key != ESTIMATION:
+                names[str(source.name)] = source.name
+                scenarios.setdefault(str(source.name), []).append(scenario)
+    if not names:
+        return
+    parts = [
+        name
+        if len(scenarios[key]) == len(by_scenario)
+        else Text("{name} (scenario {where})", "{name} (escenario {where})", name=name, where=scenarios[key])
+        for key, name in names.items()
+    ]
+    finding = Text(
+        "The true risk is likely higher than stated, because it leaves out: {sources}.",
+        "Es probable que el riesgo real supere al indicado, porque no incluye: {sources}.",
+        sources=joined("; ", *parts),
+    )
+    next_step = Text(
+        "Remove the settings under `risk` that fix these, or state values for them.",
+        "Quite las opciones de `risk` que los fijan, o indique sus valores.",
+    )
+    if any(fit.model.case.settings.uncertainty == "narrow" for fit in fits):
+        next_step = Text(
+            "Remove `uncertainty: narrow`, and any setting under `risk` that fixes these.",
+            "Quite `uncertainty: narrow` y las opciones de `risk` que los fijen.",
+        )
+    yield Check("sources_left_out", "caution", finding, next_step)
 
 
 def recommendation_caveats(advice: Recommendation, projection: Projection, named: bool) -> Iterator[Check]:
@@ -105,26 +138,6 @@ def recommendation_caveats(advice: Recommendation, projection: Projection, named
         yield Check(
             "target_not_limiting", "caution", finding, Text("Use a higher target.", "Use un objetivo más alto.")
         )
-    if advice.cba and advice.cba > _SKEW * advice.median_catch:
-        finding = Text(
-            "The CBA for {target} by {horizon}{where} is a mean ({mean}) pulled up by a few very large stocks; half "
-            "of the simulations catch less than {median}.",
-            "La CBA para {target} en {horizon}{where} es una media ({mean}) elevada por unos pocos stocks muy "
-            "grandes; la mitad de las simulaciones captura menos de {median}.",
-            mean=advice.cba,
-            median=advice.median_catch,
-            **slots,
-        )
-        next_step = Text(
-            "As a quota it would be riskier than stated: use that median, or `--control catch`.",
-            "Como cupo sería más riesgosa de lo indicado: use esa mediana, o `--control catch`.",
-        )
-        yield Check(
-            "cba_skewed",
-            "unreliable" if advice.cba > _WILD_SKEW * advice.median_catch else "caution",
-            finding,
-            next_step,
-        )
     if advice.target.reference is None and advice.limit < _TINY_TARGET * advice.future.biomass_quantiles[2, 0]:
         finding = Text(
             "The target is {limit} {unit}, under 1% of the present stock.",
@@ -138,15 +151,6 @@ def recommendation_caveats(advice: Recommendation, projection: Projection, named
             finding,
             Text("For a percentage, write it like 30%B0.", "Un porcentaje se escribe así: 30%B0."),
         )
-    sustainable = projection.point_reference("MSY")
-    if advice.control == "catch" and advice.cba is not None and advice.cba > sustainable:
-        finding = Text(
-            "The CBA for {target} by {horizon}{where} is above MSY ({msy}): it cannot be held for ever.",
-            "La CBA para {target} en {horizon}{where} supera el RMS ({msy}): no puede mantenerse para siempre.",
-            msy=sustainable,
-            **slots,
-        )
-        yield Check("cba_above_msy", "note", finding)
     if advice.target.reference and (lacking := int(np.sum(~(projection.reference(advice.target.reference) > 0)))):
         finding = Text(
             "{count} simulations have no {name}; they count as missing the target.",

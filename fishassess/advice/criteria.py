@@ -34,8 +34,18 @@ def risk_of(ratio: Array, criterion: Criterion) -> float:
 
 def risk_error(ratio: Array, criterion: Criterion, draw: Integers) -> float:
     """The Monte Carlo standard error of the risk. Simulations from the same draw of the fit count as a cluster."""
-    failures = _failures(ratio, criterion)
-    return float(np.sqrt(np.sum(np.bincount(draw, failures - failures.mean()) ** 2)) / len(failures))
+    return _clustered_error(_failures(ratio, criterion), draw)
+
+
+def median_error(values: Array, draw: Integers) -> float:
+    """The Monte Carlo standard error of a median, from that of the share of values below it (Woodruff 1952)."""
+    reach = _clustered_error((values < np.median(values)).astype(float), draw)
+    lower, upper = np.quantile(values, [0.5 - reach, 0.5 + reach])
+    return float(upper - lower) / 2
+
+
+def _clustered_error(values: Array, draw: Integers) -> float:
+    return float(np.sqrt(np.sum(np.bincount(draw, values - values.mean()) ** 2)) / len(values))
 
 
 def margin(ratio: Array, criterion: Criterion, max_risk: float) -> float:

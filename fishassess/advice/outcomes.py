@@ -1,14 +1,18 @@
 """What a risk analysis finds."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 
 from fishassess.advice.projection import Projection
+from fishassess.advice.sources import distinct
+from fishassess.analysis.estimates import interval_levels
 from fishassess.analysis.fit import Fit
 from fishassess.common.arrays import Array
 from fishassess.common.checks import Check, Verdict, verdict_of
+from fishassess.common.sources import Source
 from fishassess.common.text import Words
 from fishassess.stock.amounts import Amount
 from fishassess.stock.risk import Control, Risk
@@ -18,10 +22,11 @@ ByYear = dict[int, float]
 
 @dataclass(frozen=True)
 class Future:
-    """A projection summarised by year. All are means over the simulations, but `biomass_quantiles`.
+    """A projection summarised by year. All are means over the simulations, but the quantiles.
 
     `capped` is the share of simulations that could not take the harvest asked for. `kobe` holds the
-    probabilities of F ≤ Fmsy, of B ≥ Bmsy, and of both, where the model has these points.
+    probabilities of F ≤ Fmsy, of B ≥ Bmsy, and of both, where the model has these points. `landings` is None without
+    discards. `relative_quantiles` are of biomass over each simulation's own B0 or Bmsy, where a target uses it.
     """
 
     catch: ByYear
@@ -31,20 +36,35 @@ class Future:
     capped: ByYear
     biomass_quantiles: Array
     kobe: dict[str, ByYear] | None
+    landings: ByYear | None = None
+    relative_quantiles: dict[str, Array] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, paths: dict[str, Array], projection: Projection) -> "Future":
-        interval = projection.members[0][0].run.interval
-        levels = [(1 - interval) / 2, 0.25, 0.5, 0.75, (1 + interval) / 2]
-        kobe = None
-        if np.isfinite([projection.point_reference("Fmsy"), projection.point_reference("Bmsy")]).all():
-            # Ties are green; the allowance keeps rounding from deciding a stock fished at exactly Fmsy.
-            gentle = paths["rate"] <= projection.reference("Fmsy")[:, None] * (1 + 1e-9)
-            plentiful = paths["biomass"] >= projection.reference("Bmsy")[:, None] * (1 - 1e-9)
-            shares = {"not_overfishing": gentle, "not_overfished": plentiful, "green": gentle & plentiful}
-            kobe = {name: yearly_mean(values.astype(float), projection) for name, values in shares.items()}
-        means = {name: yearly_mean(values, projection) for name, values in paths.items()}
-        return cls(**means, biomass_quantiles=np.quantile(paths["biomass"], levels, axis=0), kobe=kobe)
+    def of(cls, paths: dict[str, Array], projection: Projection, targets: Iterable[Amount] = ()) -> "Future":
+        lower, upper = interval_levels(projection.members[0][0].run.interval)
+        levels = [lower, 0.25, 0.5, 0.75, upper]
+        relative = {
+            name: np.quantile(paths["biomass"] / projection.own_level(name), levels, axis=0)
+            for name in dict.fromkeys(target.reference for target in targets if target.reference)
+        }
+        return cls(
+            **{name: yearly_mean(values, projection) for name, values in paths.items()},
+            biomass_quantiles=np.quantile(paths["biomass"], levels, axis=0),
+            kobe=_kobe(paths, projection),
+            relative_quantiles=relative,
+        )
+
+
+def _kobe(paths: dict[str, Array], projection: Projection) -> dict[str, ByYear] | None:
+    """A simulation that can yield nothing, or lacks these points, meets neither."""
+    if not (projection.point_reference("Fmsy") > 0 and projection.point_reference("Bmsy") > 0):
+        return None
+    rate = projection.reference("Fmsy")[:, None]
+    # Ties are green; the allowance keeps rounding from deciding a stock fished at exactly Fmsy.
+    gentle = (rate > 0) & (paths["rate"] <= rate * (1 + 1e-9))
+    plentiful = paths["biomass"] >= projection.own_level("Bmsy") * (1 - 1e-9)
+    shares = {"not_overfishing": gentle, "not_overfished": plentiful, "green": gentle & plentiful}
+    return {name: yearly_mean(values, projection) for name, values in shares.items()}
 
 
 def yearly_mean(values: Array, projection: Projection) -> ByYear:
@@ -72,10 +92,14 @@ class OptionRisk:
 
 @dataclass(frozen=True)
 class Recommendation:
-    """The largest level within the allowed risk, and the CBA: its mean catch in `catch_year`.
+    """The largest level within the allowed risk, and the CBA: its median catch in `catch_year`.
 
     With `outcome` "unreachable" even no fishing is too risky, and both are zero. With "unbounded" no level
     that was tried is too risky, and both are None. `curve` pairs levels with their risk.
+
+    The CBA of a constant F holds only if later catches follow the stock; `constant_catch_cba` is then the catch
+    that can be held to the horizon at the same risk. Where fish are discarded, `landings` and
+    `constant_catch_landings` are the landed parts of the two. `present_risk` is that of the first projected year.
     """
 
     scenario: str
@@ -94,6 +118,11 @@ class Recommendation:
     risk: float
     future: Future
     curve: dict[float, float]
+    mean_catch: float | None = None
+    constant_catch_cba: float | None = None
+    landings: float | None = None
+    constant_catch_landings: float | None = None
+    present_risk: float | None = None
 
     @property
     def catch_by_year(self) -> ByYear:
@@ -110,6 +139,12 @@ class Advice:
     options: list[OptionRisk]
     advice: list[Recommendation]
     checks: list[Check]
+    sources_by_scenario: dict[str, list[Source]] = field(default_factory=dict)
+
+    @property
+    def sources(self) -> list[Source]:
+        """The uncertainty that the risk holds, and that it leaves out, in any scenario."""
+        return distinct(source for sources in self.sources_by_scenario.values() for source in sources)
 
     @property
     def fit(self) -> Fit:

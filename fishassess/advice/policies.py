@@ -78,8 +78,14 @@ def _basic_plan(option: Option, projection: Projection, years: list[int]) -> Pla
 def _schedule(stated: dict[int, Amount], projection: Projection, years: list[int]) -> dict[int, float]:
     """Each stated catch holds until the next."""
     if min(stated) != years[0]:
-        cause = f"the catches are for {spans(stated)}, but they must start in {years[0]}"
-        raise bad_input(cause, "Start with the first year of advice.", "risk")
+        cause = Text(
+            "the catches are for {years}, but they must start in {first}",
+            "las capturas son de {years}, pero deben empezar en {first}",
+            years=spans(stated),
+            first=years[0],
+        )
+        fix = Text("Start with the first year of advice.", "Empiece por el primer año de la recomendación.")
+        raise bad_input(cause, fix, "risk")
     return {year: projection.amount(stated[max(since for since in stated if since <= year)]) for year in years}
 
 
@@ -87,7 +93,13 @@ def _rule_plan(rule: ControlRule, projection: Projection) -> Plan:
     rate, trigger = projection.amount(rule.f, last="rate"), projection.amount(rule.trigger)
     limit = projection.amount(rule.limit) if rule.limit else 0.0
     if limit >= trigger:
-        raise bad_input(f"the rule's limit ({limit:g}) is not below its trigger ({trigger:g})", "Lower it.", "risk")
+        cause = Text(
+            "the rule's limit ({limit}) is not below its trigger ({trigger})",
+            "el límite de la regla ({limit}) no es menor que su umbral ({trigger})",
+            limit=limit,
+            trigger=trigger,
+        )
+        raise bad_input(cause, Text("Lower it.", "Redúzcalo."), "risk")
 
     def policy(situation: Situation) -> Harvest:
         biomass = situation.attempt(Harvest()).biomass
@@ -112,7 +124,12 @@ def _rule_plan(rule: ControlRule, projection: Projection) -> Plan:
 def _with_extra_catch(plan: Plan, stated: dict[str, Amount], projection: Projection, first_year: int) -> Plan:
     fleets = projection.members[0][0].stock.fleets
     for fleet in stated.keys() - {"", *fleets}:
-        raise bad_input(f"`extra_catch` names a fleet '{fleet}' that the stock lacks", suggest(fleet, fleets), "risk")
+        cause = Text(
+            "`extra_catch` names a fleet '{fleet}' that the stock lacks",
+            "`extra_catch` nombra una flota '{fleet}' que el stock no tiene",
+            fleet=fleet,
+        )
+        raise bad_input(cause, suggest(fleet, fleets), "risk")
     extra = {fleet: projection.amount(amount) for fleet, amount in stated.items()}
     total, shared = sum(extra.values()), extra.pop("", 0.0)
 

@@ -1,17 +1,24 @@
 """A fitted model with its uncertainty and its verdict."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from fishassess.analysis.bootstrap import bootstrap, shift_checks
+from fishassess.analysis.estimates import Estimate, estimates_of, interval_levels
+from fishassess.analysis.input_checks import case_checks, input_checks
+from fishassess.analysis.screens.indices import index_checks
+from fishassess.analysis.screens.intervals import OUTSIDE, draw_checks, outside_checks
+from fishassess.analysis.screens.start import start_checks
 from fishassess.common.arrays import Array
 from fishassess.common.checks import Check, Verdict, verdict_of, worst_first
 from fishassess.common.errors import FitError
+from fishassess.common.sources import ESTIMATION, Source
 from fishassess.common.streams import stream
-from fishassess.common.text import Text
+from fishassess.common.text import Text, joined
 from fishassess.engines.dispatcher import prepare
 from fishassess.engines.model import Model
 from fishassess.engines.results import Draws, Profile, Replicates, Solution
@@ -19,15 +26,9 @@ from fishassess.stock.case import Case
 from fishassess.stock.run import Run
 from fishassess.stock.schema import Stock
 
+__all__ = ["Estimate", "Fit", "fit_case", "input_checks", "solve_case"]
 
-@dataclass(frozen=True)
-class Estimate:
-    """A point estimate with its interval and CV; these are None without replicates, or if it does not exist."""
-
-    value: float | None
-    lower: float | None = None
-    upper: float | None = None
-    cv: float | None = None
+_ESTIMATION = Text("estimation error", "error de estimación")
 
 
 @dataclass(frozen=True)
@@ -80,18 +81,14 @@ class Fit:
 
     @cached_property
     def estimates(self) -> dict[str, Estimate]:
-        estimates = {}
-        for name, point in self.solution.point.estimates.items():
-            values = self.draws.estimates[name] if self.draws else np.empty(0)
-            values = values[np.isfinite(values)]
-            value = float(point[0]) if math.isfinite(point[0]) else None
-            if len(values) < 2:
-                estimates[name] = Estimate(value)
-                continue
-            lower, upper = self.interval(values).tolist()
-            mean = abs(values.mean())
-            estimates[name] = Estimate(value, lower, upper, float(values.std(ddof=1) / mean) if mean else None)
-        return estimates
+        return estimates_of(self.solution.point, self.draws, self.run.interval)
+
+    @property
+    def sources(self) -> list[Source]:
+        """The uncertainty that the intervals hold, and that they leave out."""
+        if self.draws is None:
+            return [Source(ESTIMATION, _ESTIMATION, False), *(each for each in self.solution.sources if not each.held)]
+        return self.solution.sources or [Source(ESTIMATION, _ESTIMATION)]
 
     @property
     def series(self) -> dict[str, dict[int, float]]:
@@ -107,7 +104,7 @@ class Fit:
 
     def interval(self, values: Array) -> Array:
         """The central interval along the first axis, as rows of lower and upper limits."""
-        return np.quantile(values, [(1 - self.run.interval) / 2, (1 + self.run.interval) / 2], axis=0)
+        return np.quantile(values, interval_levels(self.run.interval), axis=0)
 
     def band(self, name: str) -> Array | None:
         """The interval of a series, shape (2, years). None without draws, or if they all agree."""
@@ -117,14 +114,6 @@ class Fit:
         return None if np.allclose(band[0], band[1], rtol=1e-9, atol=0, equal_nan=True) else band
 
 
-def input_checks(stock: Stock) -> list[Check]:
-    """Readings of the stock file that are valid, but may not be what was meant."""
-    findings = (
-        Text("Check the input: {doubt}", "Revise los datos: {doubt}", doubt=str(doubt)) for doubt in stock.doubts()
-    )
-    return [Check("doubtful_numbers", "note", finding) for finding in findings]
-
-
 def solve_case(case: Case, run: Run) -> tuple[Model, Solution]:
     """The point fit alone, with errors that say which file and model they are about."""
     model = prepare(case)
@@ -132,7 +121,13 @@ def solve_case(case: Case, run: Run) -> tuple[Model, Solution]:
         with case.stock.origin.locating():
             return model, model.solve(run)
     except FitError as error:
-        raise FitError(f"{case.stock.origin.path or case.stock.name}: model '{case.name}': {error}") from None
+        place = Text(
+            "{stock}: model '{model}':",
+            "{stock}: modelo '{model}':",
+            stock=str(case.stock.origin.path or case.stock.name),
+            model=case.name,
+        )
+        raise FitError(joined(" ", place, *error.args)) from None
 
 
 def fit_case(case: Case, run: Run) -> Fit:
@@ -148,5 +143,16 @@ def fit_case(case: Case, run: Run) -> Fit:
         replicates = bootstrap(solution, method, run.replicates, stream(run.seed, "bootstrap"), run.inflate_residuals)
     if replicates and replicates.draws and solution.posterior is None:
         profile_checks += shift_checks(solution.point, replicates.draws, model.status_series)
-    checks = [*solution.checks, *profile_checks, *(replicates.checks if replicates else []), *input_checks(case.stock)]
-    return Fit(model, run, solution, replicates, profiles, worst_first(checks))
+    checks = [*solution.checks, *profile_checks, *(replicates.checks if replicates else []), *case_checks(case)]
+    fit = Fit(model, run, solution, replicates, profiles, checks)
+    return replace(fit, checks=worst_first([*checks, *_screens(fit)]))
+
+
+def _screens(fit: Fit) -> Iterator[Check]:
+    yield from index_checks(fit.solution.indices, int(fit.model.years[-1]))
+    yield from start_checks(fit.model, fit.solution)
+    if fit.draws is not None:
+        yield from draw_checks(fit.estimates, fit.draws, fit.run.interval)
+        # An engine that raises this itself knows the cause better.
+        if not any(check.code == OUTSIDE for check in fit.checks):
+            yield from outside_checks(fit.estimates, any(check.code == "at_bound" for check in fit.checks))

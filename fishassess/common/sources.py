@@ -4,6 +4,9 @@ from typing import NamedTuple
 
 from fishassess.common.text import Words
 
+# The key of the error of a fit as a whole, where its engine names no parts of it.
+ESTIMATION = "estimation"
+
 
 class Source(NamedTuple):
     """`name` is a noun phrase for a reader, such as "future recruitment (log s.d. 0.5, assumed)".

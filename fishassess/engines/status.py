@@ -6,8 +6,9 @@ from fishassess.common.arrays import Array
 
 
 def ratio(numerator: Array, denominator: Array) -> Array:
-    """NaN where the reference point is zero or does not exist."""
-    return numerator / np.where(denominator > 0, denominator, np.nan)
+    """Unbounded over a reference point of zero; NaN where it does not exist, or both are zero."""
+    over_zero = np.where((denominator == 0) & (numerator > 0), np.inf, np.nan)
+    return np.where(denominator > 0, numerator / np.where(denominator > 0, denominator, np.nan), over_zero)
 
 
 def status_estimates(biomass: Array, rate: Array, unfished: Array, reference: dict[str, Array]) -> dict[str, Array]:

@@ -12,6 +12,7 @@ from fishassess.analysis.fit import Fit
 from fishassess.common import terms
 from fishassess.common.checks import Check, verdict_of
 from fishassess.common.findings import Findings
+from fishassess.common.sources import Source
 from fishassess.common.text import Language, Text, render
 from fishassess.common.version import FORMAT, __version__
 from fishassess.engines.results import Series
@@ -26,6 +27,8 @@ def plain(value: Any, language: Language = "en") -> Any:
         return {str(key): plain(item, language) for key, item in value.items()}
     if isinstance(value, np.ndarray | np.generic):
         return plain(value.tolist(), language)
+    if isinstance(value, Source):
+        return plain(value._asdict(), language)
     if isinstance(value, list | tuple):
         return [plain(item, language) for item in value]
     if isinstance(value, float):
@@ -97,7 +100,11 @@ def fit_document(fit: Fit) -> Document:
         "observations": fit.observation_count,
         "parameter_count": solution.parameter_count,
         "settings": fit.model.case.settings.model_dump(exclude_none=True, exclude={"biology", "risk"}),
-        "estimates": {name: vars(estimate) for name, estimate in fit.estimates.items()},
+        "estimates": {
+            name: vars(estimate) | ({"unbounded": True} if estimate.unbounded else {})
+            for name, estimate in fit.estimates.items()
+        },
+        "sources": fit.sources,
         "replicates": replicates and {"method": replicates.method} | replicates.counts,
         "series": fit.series,
         "series_intervals": {
@@ -131,6 +138,7 @@ def fit_document(fit: Fit) -> Document:
 def _future(future: Future) -> Document:
     return {
         "catch_by_year": future.catch,
+        "landings_by_year": future.landings,
         "biomass_by_year": future.biomass,
         "total_biomass_by_year": future.total_biomass,
         "F_by_year": future.rate,
@@ -151,6 +159,8 @@ def advice_document(advice: Advice) -> Document:
         "simulations": advice.simulations,
         "measured_on": advice.fit.model.status_series,
         "settings": advice.settings.model_dump(exclude_none=True),
+        "sources": advice.sources,
+        "sources_by_scenario": advice.sources_by_scenario,
         "options": [fields(option) for option in advice.options],
         "advice": [fields(each, "curve") | {"curve": list(each.curve.items())} for each in advice.advice],
     }

@@ -1,0 +1,1 @@
+"""Checks that look at any engine's fit, and need no refit."""
