@@ -2,7 +2,7 @@
 
 from fishassess.common import terms
 from fishassess.common.arrays import Integers
-from fishassess.common.errors import spans
+from fishassess.common.errors import bad_input, spans
 from fishassess.common.text import Text
 from fishassess.dynamics.fishing import Continuous
 from fishassess.engines.age.catches import Catches
@@ -18,6 +18,8 @@ class CatchAtAgeModel(AgeModel):
     default_control: Control = "F_multiplier"
     # Without the last year's indices nothing tells the survivors, so there is no prediction to test.
     can_hindcast = False
+    # The curve is fitted to log recruits.
+    curve_is_median = True
 
     def __init__(self, case: Case, catches: Catches, fbar_ages: tuple[int, int] | None) -> None:
         super().__init__(case)
@@ -25,10 +27,18 @@ class CatchAtAgeModel(AgeModel):
         self.lag = int(self.ages[0])
         first, last = self.fbar_ages = fbar_ages or (int(self.ages[1]), int(self.ages[-2]))
         if first < self.ages[0] or last > self.ages[-1]:
-            raise case.error(f"the model's ages are {spans(self.ages)}", "Choose ages among them.", "fbar_ages")
+            cause = Text("the model's ages are {ages}", "las edades del modelo son {ages}", ages=spans(self.ages))
+            fix = Text("Choose ages among them.", "Elija edades entre ellas.")
+            raise bad_input(cause, fix, "models", case.name, "fbar_ages")
         self._fbar = slice(first - self.lag, last + 1 - self.lag)
         if len(self.years) - self.lag < 3:
-            raise case.error(f"recruits of age {self.lag} need at least {self.lag + 3} years of catch", "Add years.")
+            cause = Text(
+                "recruits of age {age} need at least {count} years of catch",
+                "los reclutas de edad {age} necesitan al menos {count} años de captura",
+                age=self.lag,
+                count=self.lag + 3,
+            )
+            raise bad_input(cause, Text("Add years.", "Agregue años."), "models", case.name)
         self.reference_rows(None)
 
     @property

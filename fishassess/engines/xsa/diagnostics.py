@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fishassess.common.arrays import Array, Flags, Integers
+from fishassess.common.arrays import Array, Flags
 from fishassess.common.checks import Check
 from fishassess.common.errors import spans
 from fishassess.common.text import Text, Words
@@ -53,29 +53,25 @@ class Diagnostics:
                 tapered_sum(self.tuning, self.last.log_index - self.last.log_numbers)[0] / self.tuning.taper_sum
             )
 
-    def _name(self, series: int | np.integer) -> tuple[str, int]:
-        return self.tuning.fleets[self.tuning.fleet[series]], int(self.tuning.ages[self.tuning.age_column[series]])
-
-    def index_fits(self) -> tuple[list[IndexFit], Integers]:
-        """Each series that counts, on the scale of its index; and the observations in them, in order."""
+    def index_fits(self) -> list[IndexFit]:
+        """Each series that counts, on the scale of its index."""
         tuning, fits = self.tuning, []
-        counted = tuning.usable[tuning.series] & (tuning.taper > 0)
         for series in np.flatnonzero(tuning.usable):
-            own = counted & (tuning.series == series)
+            own = tuning.counted & (tuning.series == series)
             residuals = self.residuals[own] / self.last.calibration.slope[0, series]
             observed, predicted = np.full((2, len(tuning.years)), np.nan)
             observed[tuning.row[own]] = np.exp(tuning.log_index[own])
             predicted[tuning.row[own]] = np.exp(tuning.log_index[own] - residuals)
             sd = np.full(len(tuning.years), max(float(np.sqrt(np.mean(residuals**2))), 1e-12))
-            name, age = self._name(series)
+            name, age = self.tuning.name_of(series)
             fits.append(IndexFit(name, tuning.years, observed, predicted, sd, age))
-        return fits, np.flatnonzero(counted)
+        return fits
 
     def regressions(self) -> list[dict[str, Any]]:
         """Printed for every series, whether or not the power model is in use there."""
         fitted, tuning = self.regression, self.tuning
         return [
-            dict(zip(("fleet", "age"), self._name(series), strict=True))
+            dict(zip(("fleet", "age"), self.tuning.name_of(series), strict=True))
             | {
                 "model": "unused" if not tuning.usable[series] else "power" if self.is_power[series] else "constant",
                 "points": int(tuning.points[series]),
@@ -121,7 +117,7 @@ class Diagnostics:
         tuning = self.tuning
         residuals: dict[str, dict[int, dict[int, float]]] = {}
         for series, row, residual in zip(tuning.series, tuning.row, self.residuals.tolist(), strict=True):
-            fleet, age = self._name(series)
+            fleet, age = self.tuning.name_of(series)
             residuals.setdefault(fleet, {}).setdefault(int(tuning.years[row]), {})[age] = residual
         return {
             "iterations": self.outcome.iterations,
@@ -141,11 +137,21 @@ class Diagnostics:
             years=spans(set(self.tuning.years[rows])),
         )
 
-    def likely_cause(self) -> str:
+    def breakdown(self) -> Text:
+        """Why there is no answer, as far as can be told."""
         broken = ~np.isfinite(self.last.by_index.values[0] + self.last.by_index.weights[0])
-        names = dict.fromkeys("{} at age {}".format(*self._name(series)) for series in self.tuning.series[broken][:200])
-        suspects = ", ".join(list(names)[:5]) or "the indices"
-        return f"look at {suspects}, and try without the power model or with a younger `plus_group`"
+        suspects = [
+            Text("{name} at age {age}", "{name} a la edad {age}", name=name, age=age)
+            for name, age in map(self.tuning.name_of, np.unique(self.tuning.series[broken])[:5])
+        ]
+        return Text(
+            "XSA broke down at iteration {count}; look at {suspects}, and try without the power model or with a "
+            "younger `plus_group`",
+            "el XSA falló en la iteración {count}; revise {suspects}, y pruebe sin el modelo potencial o con un "
+            "`plus_group` más joven",
+            count=self.outcome.iterations,
+            suspects=suspects or Text("the indices", "los índices"),
+        )
 
     def checks(self) -> list[Check]:
         checks = []
@@ -177,7 +183,7 @@ class Diagnostics:
         for series in np.flatnonzero(
             self.tuning.usable & ((slopes < _SENSIBLE_SLOPES[0]) | (slopes > _SENSIBLE_SLOPES[1]))
         ):
-            name, age = self._name(series)
+            name, age = self.tuning.name_of(series)
             finding = Text(
                 "The power model of {name} at age {age} has a slope of {slope}.",
                 "El modelo potencial de {name} a la edad {age} tiene una pendiente de {slope}.",

@@ -1,17 +1,18 @@
-"""The XSA iteration, on a batch of index data sets.
+"""The XSA iteration, on a batch of data sets.
 
 Arrays by cell have shape (sets, years, true ages). Each cohort ends in a terminal cell: at the oldest true age,
 one for each year, and then in the last year, one for each younger age. Its unknown is the survivors of that cell.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from fishassess.common.arrays import Array, Flags, Integers
-from fishassess.dynamics.fishing import Continuous
 from fishassess.dynamics.vpa import exact_step, mean_survival, pope_step
 from fishassess.engines.xsa.calibration import Calibration, constant_catchability, power_series, with_power_model
+from fishassess.engines.xsa.shrinkage import Estimates, f_shrinkage, mean_fishing, p_shrinkage
 from fishassess.engines.xsa.tuning import Tuning
 from fishassess.stock.models.xsa import XsaSettings
 
@@ -20,13 +21,30 @@ _ITERATIONS_BEFORE_POWER = 5
 # F, the mean squared change in log survivors must be small too; above it, we stop where other XSA programs do.
 _SLIGHT_FISHING = 0.05
 _SETTLED_SURVIVORS = 1e-8
+# Sets are worked in blocks of about this many cells or observations, which stay in the processor's cache.
+_BLOCK_CELLS, _FEWEST_SETS = 60_000, 16
+# For `settle`: the largest change in any log survivors that counts as none, and the longest leap in them.
+_NO_CHANGE, _LONGEST_LEAP, _MOST_LEAPS = 1e-6, 0.5, 150
+# The least error of a pattern of F by age that is borrowed without its level.
+_PATTERN_SE = 1.0
 
 
-class Estimates(NamedTuple):
-    """Estimates of log survivors and their weights; zero weight means no estimate."""
+class DataSets(NamedTuple):
+    """What differs among sets. An array with one row serves them all.
 
-    values: Array
-    weights: Array
+    `observed` is log indices, (sets, observations), and `catch` is by cell. `f_factors` multiply the F that each
+    cohort is shrunk to, and `p_scores` move the abundance it is shrunk to by that many standard deviations.
+    """
+
+    observed: Array
+    catch: Array
+    f_factors: Array = np.ones((1, 1))
+    p_scores: Array = np.zeros((1, 1))
+
+    def take(self, rows: Integers | Flags | slice) -> "DataSets":
+        # Sets lead in memory, so that each operation runs along them rather than along a few ages.
+        shared = (each if len(each) == 1 else np.asfortranarray(each[rows]) for each in self[1:])
+        return DataSets(np.asfortranarray(self.observed[rows]), *shared)
 
 
 class Round(NamedTuple):
@@ -45,7 +63,7 @@ class Round(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """`last` is the final iteration of the sets that ran longest, which for one set is simply its own."""
+    """`last` is the final iteration of some of the sets, which for one set is simply its own."""
 
     numbers: Array
     fishing: Array
@@ -55,89 +73,111 @@ class Outcome(NamedTuple):
     last: Round
 
 
+def _joined(parts: list[Outcome]) -> Outcome:
+    numbers, fishing, survivors, converged, iterations, last = zip(*parts, strict=True)
+    return Outcome(
+        *(np.concatenate(each) for each in (numbers, fishing, survivors, converged)), max(iterations), last[-1]
+    )
+
+
+def leap(start: Array, first: Array, second: Array) -> Array:
+    """Where three successive iterates, each (sets, unknowns), are heading (SQUAREM; Varadhan & Roland 2008).
+
+    It never goes less far than `second`, so it cannot come to rest on a point that the iteration moves away from.
+    """
+    step, bend = first - start, second - 2 * first + start
+    length = np.sqrt((step**2).sum(axis=1) / np.maximum((bend**2).sum(axis=1), 1e-300))
+    length = np.maximum(np.minimum(length, _LONGEST_LEAP / np.maximum(np.abs(step).max(axis=1), 1e-300)), 1)[:, None]
+    return start + 2 * length * step + length**2 * bend
+
+
 class Xsa:
-    def __init__(self, catch: Array, mortality: Array, tuning: Tuning, settings: XsaSettings) -> None:
+    """`catch` and `mortality` are (years, true ages).
+
+    Without `keeps_level`, the last year's F is shrunk weakly to the pattern of earlier years, and not to their level.
+    """
+
+    def __init__(
+        self, catch: Array, mortality: Array, tuning: Tuning, settings: XsaSettings, keeps_level: bool = True
+    ) -> None:
         self.catch, self.mortality, self.tuning, self.settings = catch, mortality, tuning, settings
+        self.keeps_level = keeps_level
         years, ages = catch.shape
         self.terminal_row: Integers = np.concatenate([np.arange(years), np.full(ages - 1, years - 1)])
         self.terminal_column: Integers = np.concatenate([np.full(years, ages - 1), np.arange(ages - 1)])
         oldest_row = tuning.row + ages - 1 - tuning.column
         self.cohort = np.where(oldest_row < years, oldest_row, years + tuning.column + years - 1 - tuning.row)
-        self._membership = (self.cohort[:, None] == np.arange(years + ages - 1)).astype(float)
-        self._counts = tuning.usable[tuning.series] & (tuning.taper > 0)
+        self._by_cohort = np.argsort(self.cohort, kind="stable")
+        self._observed_cohorts, self._first_of_cohort = np.unique(self.cohort[self._by_cohort], return_index=True)
         self._has_power = bool(power_series(tuning).any())
         self._step = exact_step if settings.exact_vpa else pope_step
         later_mortality = mortality.copy()
         for age in range(ages - 2, -1, -1):
             later_mortality[:-1, age] += later_mortality[1:, age + 1]
         self._later_mortality = later_mortality[tuning.row, tuning.column]
+        shrinks = settings.f_shrinkage and settings.f_shrink_se > 0
+        self.f_weights = np.full(years + ages - 1, settings.f_shrink_se**-2 if shrinks else 0.0)
+        if settings.f_shrink_years == 0:
+            self.f_weights[years - 1 :] = 0
+        if not keeps_level:
+            self.f_weights[years:] = np.minimum(self.f_weights[years:], _PATTERN_SE**-2)
 
-    def _cohort_analysis(self, survivors: Array) -> tuple[Array, Array, Array]:
+    def cohort_analysis(self, survivors: Array, catch: Array) -> tuple[Array, Array, Array]:
         """N, F, and F summed from each cell to its cohort's end."""
         years, ages = self.catch.shape
-        numbers, fishing, later = (np.empty((ages, len(survivors), years)) for _ in range(3))
-        following = survivors[:, :years].copy()
+        numbers, fishing, later = (np.empty((ages, years, len(survivors))) for _ in range(3))
+        following = survivors.T[:years].copy()
         for age in range(ages - 1, -1, -1):
-            numbers[age], fishing[age] = self._step(following, self.catch[:, age], self.mortality[:, age])
+            numbers[age], fishing[age] = self._step(following, catch.T[age], self.mortality[:, age, None])
             later[age] = fishing[age]
             if age < ages - 1:
-                later[age, :, :-1] += later[age + 1, :, 1:]
-            following[:, :-1], following[:, -1] = numbers[age, :, 1:], survivors[:, years + age - 1]
-        return numbers.transpose(1, 2, 0), fishing.transpose(1, 2, 0), later.transpose(1, 2, 0)
+                later[age, :-1] += later[age + 1, 1:]
+            following[:-1], following[-1] = numbers[age, 1:], survivors[:, years + age - 1]
+        return numbers.T, fishing.T, later.T
 
-    def _f_shrinkage(self, fishing: Array) -> Estimates:
-        """Survivors implied by the mean F of the next younger ages, or of the years before; zeros do not count."""
-        settings, (years, ages) = self.settings, self.catch.shape
-        younger = fishing[:, :, max(ages - 1 - settings.f_shrink_ages, 0) : -1]
-        earlier = fishing[:, max(years - 1 - settings.f_shrink_years, 0) : -1, :-1]
-        mean = np.concatenate(
-            [younger.sum(axis=2) / (younger > 0).sum(axis=2), earlier.sum(axis=1) / (earlier > 0).sum(axis=1)], axis=1
-        )
-        cell = self.terminal_row, self.terminal_column
-        exposure, survival = Continuous().exposure(self.mortality[cell], mean)
-        values = np.log(self.catch[cell] * survival / (mean * exposure))
-        applies = np.isfinite(values) & (settings.f_shrinkage and settings.f_shrink_se > 0)
-        if settings.f_shrink_years == 0:
-            applies[:, years - 1 :] = False
-        return Estimates(np.where(applies, values, 0), applies / (settings.f_shrink_se**2 or 1))
+    def _shrinkage(self, numbers: Array, fishing: Array, sets: DataSets) -> tuple[Estimates, Estimates]:
+        settings, rows, columns = self.settings, self.terminal_row, self.terminal_column
+        mean = mean_fishing(fishing, settings.f_shrink_years, settings.f_shrink_ages, self.keeps_level)
+        catch, mortality = sets.catch[:, rows, columns], self.mortality[rows, columns]
+        by_f = f_shrinkage(mean * sets.f_factors, catch, mortality, self.f_weights)
+        by_p, young = Estimates(np.zeros_like(mean), np.zeros_like(mean)), self.tuning.power_limit + 1
+        if settings.p_shrinkage and young > 0:
+            # The young cohorts of the last year are drawn to the mean abundance of the next age.
+            values, weights = p_shrinkage(numbers[:, :, 1 : young + 1], self.tuning.year_taper)
+            cohorts = np.s_[:, len(self.catch) : len(self.catch) + young]
+            by_p.values[cohorts] = values + sets.p_scores / np.sqrt(np.where(weights > 0, weights, np.inf))
+            by_p.weights[cohorts] = weights
+        return by_f, by_p
 
-    def _p_shrinkage(self, numbers: Array) -> Estimates:
-        """The young cohorts of the last year are drawn to the mean abundance of the next age."""
-        values, weights = np.zeros((2, len(numbers), len(self.terminal_row)))
-        young = self.tuning.power_limit + 1
-        if self.settings.p_shrinkage and young > 0:
-            present = numbers[:, :, 1 : young + 1] > 0
-            logs, taper = (
-                np.log(np.where(present, numbers[:, :, 1 : young + 1], 1)),
-                present * self.tuning.year_taper[:, None],
-            )
-            total = taper.sum(axis=1)
-            mean = (taper * logs).sum(axis=1) / total
-            variance = (taper * (logs - mean[:, None]) ** 2).sum(axis=1) / (total - 1)
-            cohorts = slice(len(self.catch), len(self.catch) + young)
-            values[:, cohorts], weights[:, cohorts] = np.where(total > 1, [mean, 1 / variance], 0)
-        return Estimates(values, weights)
+    def _cohort_sums(self, values: Array) -> Array:
+        sums = np.zeros((len(self.terminal_row), len(values))).T
+        sums[:, self._observed_cohorts] = np.add.reduceat(values[:, self._by_cohort], self._first_of_cohort, axis=1)
+        return sums
 
-    def _round(self, survivors: Array, observed: Array, earlier_error: Array | None) -> Round:
+    def calibrated(self, numbers: Array, fishing: Array, observed: Array) -> tuple[Array, Array, Calibration]:
+        """Log indices moved to 1 January, the log numbers they stand for, and their calibration with constant q."""
         tuning = self.tuning
-        numbers, fishing, later = self._cohort_analysis(survivors)
-        cell = np.s_[:, tuning.row, tuning.column]
-        total = fishing[cell] + self.mortality[tuning.row, tuning.column]
-        log_index, log_numbers = (
-            observed - np.log(mean_survival(total, tuning.start, tuning.end)),
-            np.log(numbers[cell]),
-        )
-        calibration = constant_catchability(tuning, log_index, log_numbers)
-        if earlier_error is not None and self._has_power:
-            calibration = with_power_model(tuning, log_index, log_numbers, calibration, earlier_error)
-        later_fishing = later[cell]
+        log_numbers = np.log(numbers[:, tuning.row, tuning.column])
+        if tuning.end.any():
+            total = fishing[:, tuning.row, tuning.column] + self.mortality[tuning.row, tuning.column]
+            observed = observed - np.log(mean_survival(total, tuning.start, tuning.end))
+        return observed, log_numbers, constant_catchability(tuning, observed, log_numbers)
+
+    def _round(self, survivors: Array, sets: DataSets, with_power: bool, earlier_error: Array | None = None) -> Round:
+        tuning = self.tuning
+        numbers, fishing, later = self.cohort_analysis(survivors, sets.catch)
+        log_index, log_numbers, calibration = self.calibrated(numbers, fishing, sets.observed)
+        if with_power and self._has_power:
+            error = calibration.error if earlier_error is None else earlier_error
+            calibration = with_power_model(tuning, log_index, log_numbers, calibration, error)
+        later_fishing = later[:, tuning.row, tuning.column]
         weights = tuning.taper / (np.maximum(calibration.error, self.settings.min_se) ** 2 * np.exp(later_fishing))
-        values = calibration.predicted - later_fishing - self._later_mortality
-        by_index = Estimates(np.where(self._counts, values, 0), np.where(self._counts, weights, 0))
-        by_f, by_p = self._f_shrinkage(fishing), self._p_shrinkage(numbers)
-        weight = by_index.weights @ self._membership + by_f.weights + by_p.weights
+        by_index = Estimates(calibration.predicted - later_fishing - self._later_mortality, weights)
+        by_index.values[:, ~tuning.counted] = by_index.weights[:, ~tuning.counted] = 0
+        by_f, by_p = self._shrinkage(numbers, fishing, sets)
+        weight = self._cohort_sums(by_index.weights) + by_f.weights + by_p.weights
         weighted = (
-            (by_index.weights * by_index.values) @ self._membership
+            self._cohort_sums(by_index.weights * by_index.values)
             + by_f.weights * by_f.values
             + by_p.weights * by_p.values
         )
@@ -146,31 +186,71 @@ class Xsa:
             numbers, fishing, updated, log_index, log_numbers, later_fishing, calibration, by_index, by_f, by_p
         )
 
-    def run(self, observed: Array) -> Outcome:
-        """`observed` is log indices, (sets, observations). Each set stops when its own last-year F has settled."""
-        count, settings = len(observed), self.settings
-        survivors = np.tile(np.maximum(self.catch[self.terminal_row, self.terminal_column], 1.0), (count, 1))
+    def _blocks(self, count: int) -> Iterator[slice]:
+        size = max(_BLOCK_CELLS // max(self.catch.size, len(self.cohort)), _FEWEST_SETS)
+        return (slice(first, first + size) for first in range(0, count, size))
+
+    def run(self, observed: Array, catch: Array | None = None) -> Outcome:
+        """XSA as other programs run it, from their first survivors to their test of convergence.
+
+        `observed` is log indices, (sets, observations); `catch` gives each set its own catch at age.
+        """
+        sets = DataSets(observed, self.catch[None] if catch is None else catch)
+        with np.errstate(all="ignore"):
+            return _joined([self._run(sets.take(rows)) for rows in self._blocks(len(observed))])
+
+    def _run(self, sets: DataSets) -> Outcome:
+        """Each set stops when its own last-year F has settled."""
+        count, settings = len(sets.observed), self.settings
+        survivors = np.maximum(sets.catch[:, self.terminal_row, self.terminal_column], np.ones((count, 1)))
         numbers, fishing = np.empty((2, count, *self.catch.shape))
         # The test compares iterations two apart, from these conventional first values.
         two_back, one_back = np.ones((count, self.catch.shape[1])), np.zeros((count, self.catch.shape[1]))
         converged, active, earlier_error = np.zeros(count, dtype=bool), np.arange(count), None
-        with np.errstate(all="ignore"):
-            for iteration in range(1, settings.max_iterations + 1):
-                last = self._round(survivors[active], observed[active], earlier_error)
-                drift = np.mean(
-                    np.nan_to_num(np.log(last.survivors / survivors[active]), posinf=1, neginf=1) ** 2, axis=1
-                )
-                survivors[active] = last.survivors
-                change = np.mean((last.fishing[:, -1] - two_back) ** 2, axis=1)
-                is_fished = last.fishing[:, -1].mean(axis=1) >= _SLIGHT_FISHING
-                settled = is_fished | (drift <= max(settings.tolerance, _SETTLED_SURVIVORS))
-                converged[active] = (change <= settings.tolerance) & settled
-                going = ~converged[active] & np.isfinite(change) & (iteration < settings.max_iterations)
+        for iteration in range(1, settings.max_iterations + 1):
+            last = self._round(survivors[active], sets, iteration > _ITERATIONS_BEFORE_POWER, earlier_error)
+            drift = np.mean(np.nan_to_num(np.log(last.survivors / survivors[active]), posinf=1, neginf=1) ** 2, axis=1)
+            survivors[active] = last.survivors
+            change = np.mean((last.fishing[:, -1] - two_back) ** 2, axis=1)
+            is_fished = last.fishing[:, -1].mean(axis=1) >= _SLIGHT_FISHING
+            settled = is_fished | (drift <= max(settings.tolerance, _SETTLED_SURVIVORS))
+            converged[active] = (change <= settings.tolerance) & settled
+            going = ~converged[active] & np.isfinite(change) & (iteration < settings.max_iterations)
+            two_back, one_back = one_back[going], last.fishing[going, -1]
+            if iteration == _ITERATIONS_BEFORE_POWER and self._has_power:
+                earlier_error = last.calibration.error
+            if not going.all():
                 numbers[active[~going]], fishing[active[~going]] = last.numbers[~going], last.fishing[~going]
-                if iteration == _ITERATIONS_BEFORE_POWER:
-                    earlier_error = last.calibration.error
                 earlier_error = None if earlier_error is None else earlier_error[going]
-                active, two_back, one_back = active[going], one_back[going], last.fishing[going, -1]
-                if not len(active):
-                    break
+                active, sets = active[going], sets.take(going)
+            if not len(active):
+                break
         return Outcome(numbers, fishing, survivors, converged, iteration, last)
+
+    def settle(self, sets: DataSets, start: Array) -> Outcome:
+        """The point that `run` converges to, in far fewer iterations, from survivors `start` that are near it."""
+        start = np.broadcast_to(start, (len(sets.observed), len(self.terminal_row)))
+        with np.errstate(all="ignore"):
+            return _joined([self._settle(sets.take(rows), start[rows]) for rows in self._blocks(len(start))])
+
+    def _settle(self, sets: DataSets, start: Array) -> Outcome:
+        count = len(start)
+        numbers, fishing = np.empty((2, count, *self.catch.shape))
+        survivors, converged, active = np.empty(start.shape), np.zeros(count, dtype=bool), np.arange(count)
+        for leaps in range(1, _MOST_LEAPS + 1):
+            first = self._round(start, sets, with_power=True).survivors
+            last = self._round(first, sets, with_power=True)
+            # A cohort of which nothing is known has no survivors, and no logarithm to carry forward.
+            alive = (start != 0) & (first != 0) & (last.survivors != 0)
+            logs = [np.log(np.where(alive, each, 1)) for each in (start, first, last.survivors)]
+            change = np.abs(logs[2] - logs[1]).max(axis=1)
+            converged[active] = (change <= _NO_CHANGE) & ((first == 0) == (start == 0)).all(axis=1)
+            going = ~converged[active] & np.isfinite(change) & (leaps < _MOST_LEAPS)
+            start = np.where(alive, np.exp(leap(*logs)), last.survivors)[going]
+            if not going.all():
+                done = active[~going]
+                numbers[done], fishing[done], survivors[done] = (each[~going] for each in last[:3])
+                active, sets = active[going], sets.take(going)
+            if not len(active):
+                break
+        return Outcome(numbers, fishing, survivors, converged, 2 * leaps, last)

@@ -1,44 +1,39 @@
 """XSA bound to a stock's data: from the iteration's numbers to status, uncertainty and projection."""
 
-from dataclasses import replace
-from typing import get_args
+from copy import copy
+from functools import partial
 
 import numpy as np
 
-from fishassess.common import terms
 from fishassess.common.arrays import Array
-from fishassess.common.checks import Check
 from fishassess.common.errors import FitError
-from fishassess.common.exhibits import Cell, Chart, Exhibit, Table
-from fishassess.common.text import Text, Words
-from fishassess.dynamics.cohort import spawning_biomass
-from fishassess.dynamics.recruitment import Form, RecruitmentCurve
+from fishassess.common.exhibits import Exhibit
+from fishassess.common.sources import Source
+from fishassess.common.text import Text
 from fishassess.engines.age.catches import Catches
+from fishassess.engines.age.curve_model import CurveFittingModel, curve_source
 from fishassess.engines.age.model import RECRUITMENT_NAMES
-from fishassess.engines.age.schedule import Schedule
-from fishassess.engines.age.sequential import CatchAtAgeModel
-from fishassess.engines.age.stock_recruit import CurveFit, fit_curve
-from fishassess.engines.results import Draws, Refits, Series, Solution
+from fishassess.engines.results import Draws, Refits, Replicates, Series, Solution
 from fishassess.engines.xsa.diagnostics import Diagnostics
 from fishassess.engines.xsa.exhibits import diagnostic_exhibits
-from fishassess.engines.xsa.iteration import Outcome, Xsa
+from fishassess.engines.xsa.iteration import DataSets, Outcome, Xsa
+from fishassess.engines.xsa.later_years import carried_survivors, lengthened_catches
+from fishassess.engines.xsa.replicates import centred, refitted_survivors
+from fishassess.engines.xsa.sensitivity import Sensitivity, Variant, sensitivity_checks, variants_of
 from fishassess.engines.xsa.tuning import Tuning
 from fishassess.stock.case import Case
 from fishassess.stock.models.xsa import XsaSettings
-from fishassess.stock.risk import Scenario
 from fishassess.stock.run import Run
 
-# An unfished biomass past this multiple of the largest estimated is the curve's shape speaking, not the data.
-_FAR_OUTSIDE = 2.0
 
-
-class ExtendedSurvivors(CatchAtAgeModel):
+class ExtendedSurvivors(CurveFittingModel):
     default_bootstrap = "residual"
     default_reference_years = 3
 
     def __init__(self, case: Case) -> None:
         assert isinstance(case.settings, XsaSettings)
         self.settings = settings = case.settings
+        self.form = settings.recruitment
         super().__init__(case, Catches(case, settings), settings.fbar_ages)
         self.tuning = Tuning(case, settings, self.years, self.ages[:-1])
         self.xsa = Xsa(self.catches.numbers[:, :-1], self.life.mortality[:-1, :-1], self.tuning, settings)
@@ -58,84 +53,129 @@ class ExtendedSurvivors(CatchAtAgeModel):
             year=int(self.years[-1]) + 1,
         )
 
-    def _with_plus_group(self, outcome: Outcome) -> tuple[Array, Array]:
+    def _with_plus_group(
+        self, true_numbers: Array, true_fishing: Array, survivors: Array, catch: Array | None = None
+    ) -> tuple[Array, Array]:
         """Numbers through the year after the last catch, and F. The plus group takes the oldest true age's F and M."""
-        years, true = len(self.years), outcome.fishing
-        rate = np.where(true[:, :, -1] > 0, true[:, :, -1], true[:, :, -2])
-        exposure, survival = self.fishery.exposure(self.life.mortality[:-1, -2], rate)
+        years, catch = len(self.years), self.catches.numbers[None] if catch is None else catch
+        rate = np.where(true_fishing[:, :, -1] > 0, true_fishing[:, :, -1], true_fishing[:, :, -2])
         numbers = np.empty((len(rate), years + 1, len(self.ages)))
-        numbers[:, :-1, :-1] = outcome.numbers
-        numbers[:, :-1, -1] = self.catches.numbers[:, -1] / np.where(rate > 0, rate * exposure, np.inf)
-        # A year without catch says nothing of the plus group, so it holds the survivors of the year before.
-        for row in np.flatnonzero(self.catches.weight[1:] == 0) + 1:
-            numbers[:, row, -1] = numbers[:, row - 1, -2:].sum(axis=1) * survival[:, row - 1]
-        numbers[:, -1, 1:-1] = outcome.survivors[:, years:]
-        numbers[:, -1, -1] = outcome.survivors[:, years - 1] + numbers[:, -2, -1] * survival[:, -1]
-        recruits = outcome.numbers[:, :, 0]
-        numbers[:, -1, 0] = np.exp(np.mean(np.log(recruits), axis=1, where=recruits > 0))
-        return numbers, np.concatenate([true, rate[:, :, None]], axis=2)
-
-    def _curve(self, form: Form, series: dict[str, Series]) -> CurveFit:
-        return fit_curve(
-            form, series["ssb"].values[:, : len(self.years) - self.lag], series["recruits"].values[:, self.lag :]
-        )
-
-    def _described(self, outcome: Outcome) -> Draws:
         with np.errstate(all="ignore"):
-            numbers, fishing = self._with_plus_group(outcome)
-            spawners = spawning_biomass(numbers, self.life, self.fishery, np.pad(fishing, [(0, 0), (0, 1), (0, 0)]))
-            series = self.age_series(numbers, spawners, fishing[:, :, self._fbar].mean(axis=2), self.catches.weight)
-            curve, _, sigma = self._curve(self.settings.recruitment, series)
-            survival = self.fishery.exposure(self.life.mortality[:-1], fishing)[1]
-            state = {
-                "numbers": numbers,
-                "pressure": fishing,
-                "survival": survival,
-                "slope": curve.slope,
-                "crowding": curve.crowding,
-            }
-            schedule = self.schedule(Draws({}, series, state))
-            unfished = schedule.equilibrium(np.zeros(len(numbers)))
-            size = np.where(unfished.spawners > 0, unfished.spawners, np.nan)
-            estimates = self.status(series, size, schedule) | dict(
-                zip(("alpha", "beta"), curve.conventional(), strict=True)
+            exposure, survival = self.fishery.exposure(self.life.mortality[:-1, -2], rate)
+            numbers[:, :-1, :-1] = true_numbers
+            numbers[:, :-1, -1] = catch[:, :, -1] / np.where(rate > 0, rate * exposure, np.inf)
+            # A year without catch says nothing of the plus group, so it holds the survivors of the year before.
+            closed = ~catch.any(axis=2)
+            for row in np.flatnonzero(closed[:, 1:].any(axis=0)) + 1:
+                carried = numbers[:, row - 1, -2:].sum(axis=1) * survival[:, row - 1]
+                numbers[:, row, -1] = np.where(closed[:, row], carried, numbers[:, row, -1])
+            numbers[:, -1, 1:-1] = survivors[:, years:]
+            numbers[:, -1, -1] = survivors[:, years - 1] + numbers[:, -2, -1] * survival[:, -1]
+            recruits = true_numbers[:, :, 0]
+            numbers[:, -1, 0] = np.exp(np.mean(np.log(recruits), axis=1, where=recruits > 0))
+        return numbers, np.concatenate([true_fishing, rate[:, :, None]], axis=2)
+
+    def _rebuilt(self, survivors: Array) -> tuple[Array, Array]:
+        """The numbers and F at every age that these survivors and the catches imply."""
+        with np.errstate(all="ignore"):
+            numbers, fishing, _ = self.xsa.cohort_analysis(survivors, self.xsa.catch[None])
+        return self._with_plus_group(numbers, fishing, survivors)
+
+    def _present_spawners(self, survivors: Array) -> Array:
+        return self.spawners(*self._rebuilt(survivors))[:, -1]
+
+    def refit_sets(self, catch: Array | None, log_index: Array, previous: Draws | None = None) -> Refits:
+        """Point fits of many data sets, each as `solve` would make it.
+
+        `catch` is (sets, years, ages) with the plus group, or None for the stock's own. `log_index` is
+        (sets, observations), in the order of `tuning.log_index`. Fits of `previous`, shorter data make it faster.
+        """
+        true_catch = self.xsa.catch[None] if catch is None else catch[:, :, :-1]
+        if previous is None:
+            outcome = self.xsa.run(log_index, true_catch)
+        else:
+            outcome = self.xsa.settle(
+                DataSets(log_index, true_catch), carried_survivors(previous, true_catch, self.xsa)
             )
-            steepness = curve.recruits(size / 5) / unfished.numbers[:, 0]
-            estimates |= {"sigma_R": sigma, "h": steepness, "R0": unfished.numbers[:, 0], "SSB0": size}
-        return Draws(estimates, series, state)
+        draws = self.described(*self._with_plus_group(*outcome[:3], catch), catch=catch)
+        finite = np.isfinite(draws.state["numbers"].sum(axis=(1, 2)) + draws.state["slope"])
+        return Refits(draws, outcome.converged, np.zeros(len(log_index), dtype=bool), ~finite)
 
-    def schedule(self, draws: Draws, years: tuple[int, int] | None = None) -> Schedule:
-        """Selectivity is the mean F at age, scaled so that the rate is the mean F over `fbar_ages`."""
-        span, rows = self.reference_rows(years)
-        pattern = draws.state["pressure"][:, rows].mean(axis=1)
-        selectivity = pattern / np.maximum(pattern[:, self._fbar].mean(axis=1, keepdims=True), 1e-300)
-        curve = RecruitmentCurve(self.settings.recruitment, draws.state["slope"], draws.state["crowding"])
-        fleet = next(iter(self.case.stock.fleets), "")
-        return Schedule(
-            span, self.life.averaged(rows), self.fishery, [fleet], [selectivity], [1.0], [1.0], curve, self.lag
+    def reassess(
+        self, catch: Array, indices: dict[str, Array], previous: Draws | None = None
+    ) -> tuple["ExtendedSurvivors", Refits]:
+        """The model as it would stand after some more years, and its fit to each set of their data.
+
+        `catch` and each of `indices` (NaN where not observed) are (sets, new years, ages). The new years have the
+        biology of the reference years, and the reference years move along with them.
+        """
+        later, rows = copy(self), self.reference_rows(None)[1]
+        if catch.shape[1]:
+            later.case, later.spare_rows = self.case.with_settings(reference_years=None), rows
+            later.default_reference_years = rows.stop - rows.start
+            later.catches = lengthened_catches(self.catches, catch, rows)
+        later.life = later.catches.life
+        later.tuning, observed = self.tuning.lengthened(self.settings, later.years, indices, len(catch))
+        later.xsa = Xsa(later.catches.numbers[:, :-1], later.life.mortality[:-1, :-1], later.tuning, self.settings)
+        past = np.broadcast_to(self.catches.numbers, (len(catch), *self.catches.numbers.shape))
+        return later, later.refit_sets(np.concatenate([past, catch], axis=1), observed, previous)
+
+    def _refit(self, log_observed: list[Array], generator: np.random.Generator) -> Refits:
+        observed = np.tile(self.tuning.log_index, (len(log_observed[0]), 1))
+        observed[:, self.tuning.counted] = np.concatenate(log_observed, axis=1)
+        return self.refit_sets(None, observed)
+
+    def _sample(
+        self, method: str, estimate: Array, free: Variant, count: int, generator: np.random.Generator
+    ) -> Replicates:
+        """`estimate` is the fitted survivors, (1, cohorts)."""
+        for_indices, for_curve = generator.spawn(2)
+        survivors, converged = refitted_survivors(free, method, count, for_indices)
+        finite = np.isfinite(self._present_spawners(survivors))
+        if not finite.any():
+            return Replicates(method, count, None, failed=count)
+        survivors = centred(survivors[finite], estimate, free.outcome.survivors, self._present_spawners)
+        draws = self.described(*self._rebuilt(survivors), for_curve)
+        kept = np.flatnonzero(np.isfinite(draws.state["slope"]))
+        unsettled = int((~converged[finite][kept]).sum())
+        return Replicates(method, count, draws.take(kept) if len(kept) else None, 0, unsettled, count - len(kept))
+
+    def _sources(self) -> list[Source]:
+        full = self.settings.uncertainty == "full"
+        patterns = Text(
+            "index errors shared among ages and years", "los errores de los índices compartidos entre edades y años"
         )
+        shrinkage = Text("the bias of shrinkage", "el sesgo de la contracción")
+        inputs = Text("error in the catches and in M", "el error en las capturas y en M")
+        return [
+            Source("index_error", Text("error in the indices", "el error de los índices")),
+            Source("index_autocorrelation", patterns, full),
+            Source("shrinkage", shrinkage, full),
+            curve_source(full),
+            Source("catch_and_mortality", inputs, held=False, needed=False),
+        ]
 
-    def current_rate(self, draws: Draws, scenario: Scenario) -> Array:
-        return draws.series["F"].values[:, self.reference_rows(scenario.average_years)[1]].mean(axis=1)
+    def _exhibits(self, diagnostics: Diagnostics, point: Draws) -> list[Exhibit]:
+        return [
+            *diagnostic_exhibits(diagnostics, self.catches, point, self.labels),
+            *self.curve_exhibits(point),
+            self.biology_chart(point),
+        ]
+
+    def _sensitivity(self, outcome: Outcome) -> Sensitivity:
+        return variants_of(self.case, self.xsa, outcome, self._present_spawners)
 
     def solve(self, run: Run) -> Solution:
         outcome = self.xsa.run(self.tuning.log_index[None])
         diagnostics = Diagnostics(self.xsa, outcome)
         if not (np.isfinite(outcome.numbers).all() and np.isfinite(outcome.survivors).all()):
-            raise FitError(f"XSA broke down at iteration {outcome.iterations}; {diagnostics.likely_cause()}")
-        point = self._described(outcome)
+            raise FitError(diagnostics.breakdown())
+        point = self.described(*self._with_plus_group(*outcome[:3]))
         first_year, numbers = int(self.years[0]), point.state["numbers"].copy()
         numbers[:, -1, 0] = np.nan
-        indices, counted = diagnostics.index_fits()
-
-        def refit(log_observed: list[Array], generator: np.random.Generator) -> Refits:
-            observed = np.tile(self.tuning.log_index, (len(log_observed[0]), 1))
-            observed[:, counted] = np.concatenate(log_observed, axis=1)
-            refitted = self.xsa.run(observed)
-            draws = self._described(refitted)
-            finite = np.isfinite(draws.state["numbers"].sum(axis=(1, 2)) + draws.state["slope"])
-            return Refits(draws, refitted.converged, np.zeros(len(observed), dtype=bool), ~finite)
-
+        indices, sensitivity = diagnostics.index_fits(), self._sensitivity(outcome)
+        sample = partial(self._sample, run.bootstrap or self.default_bootstrap, outcome.survivors, sensitivity.basis)
+        factors = dict(zip(self.years.tolist(), self.catches.factors, strict=True))
         return Solution(
             point=point,
             indices=indices,
@@ -146,68 +186,15 @@ class ExtendedSurvivors(CatchAtAgeModel):
             parameter_count=2 * len(indices) + len(self.ages) - 1,
             checks=[
                 *diagnostics.checks(),
+                *sensitivity_checks(sensitivity, self.labels["B_last"]),
                 *self.catches.checks(),
                 *self.tuning.checks,
-                *self._curve_checks(point),
+                *self.curve_checks(point),
                 *self.reference_checks(point),
             ],
-            exhibits=lambda: [
-                *diagnostic_exhibits(diagnostics, self.catches, point, self.labels),
-                *self._curve_exhibits(point),
-                self.biology_chart(point),
-            ],
-            details={
-                "xsa": diagnostics.values()
-                | {"sum_of_products": dict(zip(self.years.tolist(), self.catches.factors, strict=True))}
-            },
-            refit=refit,
+            exhibits=partial(self._exhibits, diagnostics, point),
+            details={"xsa": diagnostics.values() | {"sum_of_products": factors, "sensitivity": sensitivity.values()}},
+            refit=self._refit,
+            sources=self._sources(),
+            sample=sample if self.settings.uncertainty == "full" else None,
         )
-
-    def _curve_checks(self, point: Draws) -> list[Check]:
-        unfished, largest = float(point.estimates["SSB0"][0]), float(point.series["ssb"].values.max())
-        if unfished <= _FAR_OUTSIDE * largest:
-            return []
-        finding = Text(
-            "Unfished spawning biomass ({unfished}) lies far outside the estimates, which reach {largest}. It, MSY "
-            "and targets such as 0.3B0 rest on the shape of the stock-recruit curve.",
-            "La biomasa reproductiva virgen ({unfished}) queda muy lejos de las estimaciones, que llegan a "
-            "{largest}. Ella, el RMS y objetivos como 0,3B0 dependen de la forma de la curva stock-recluta.",
-            unfished=unfished,
-            largest=largest,
-        )
-        next_step = Text(
-            "Prefer a target in tonnes, or compare curves.", "Prefiera un objetivo en toneladas, o compare curvas."
-        )
-        return [Check("b0_extrapolated", "caution", finding, next_step)]
-
-    def _curve_exhibits(self, point: Draws) -> list[Exhibit]:
-        fits = {form: self._curve(form, point.series) for form in get_args(Form)}
-        spawners = np.linspace(0, 1.1, 150) * point.series["ssb"].values.max()
-        rows: list[list[Cell]] = []
-        for form, (curve, squares, sigma) in fits.items():
-            unfished = replace(self.schedule(point), curve=curve).equilibrium(np.zeros(1)).spawners
-            in_use = terms.YES if form == self.settings.recruitment else terms.NO
-            rows.append(
-                [
-                    RECRUITMENT_NAMES[form],
-                    in_use,
-                    *(float(each[0]) for each in (*curve.conventional(), squares, sigma, unfished)),
-                ]
-            )
-        headers: list[Words] = [
-            Text("Curve", "Curva"),
-            Text("In use", "En uso"),
-            "α",
-            "β",
-            Text("Sum of squares", "Suma de cuadrados"),
-            "σ",
-            self.labels["SSB0"].heading,
-        ]
-        note = "Beverton-Holt: R = S / (α + β S). Ricker: R = α S exp(−S / β). R = α min(S, β)."
-        panel = self.stock_recruit_panel(
-            point, {form: fit.curve.recruits(spawners) for form, fit in fits.items()}, spawners
-        )
-        return [
-            Table("stock_recruit", terms.STOCK_RECRUIT, headers, rows, [note], "reference"),
-            Chart("stock_recruit", terms.STOCK_RECRUIT, [panel], "reference"),
-        ]

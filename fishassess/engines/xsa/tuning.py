@@ -1,8 +1,10 @@
 """The tuning observations of an XSA, as flat arrays. A series is one fleet at one age."""
 
+from copy import copy
+
 import numpy as np
 
-from fishassess.common.arrays import Integers
+from fishassess.common.arrays import Array, Flags, Integers
 from fishassess.common.checks import Check
 from fishassess.common.errors import bad_input, spans
 from fishassess.common.text import Text
@@ -14,7 +16,7 @@ from fishassess.stock.models.xsa import XsaSettings
 
 
 class Tuning:
-    """Arrays by observation: `row` (year), `column` (age), `series`, `log_index`, `taper`, `start`, `end`.
+    """Arrays by observation: `row` (year), `column` (age), `series`, `log_index`, `taper`, `start`, `end`, `counted`.
 
     Arrays by series: `fleet` (a position in `fleets`), `age_column`, `points`, `taper_sum`, `q_source`, `usable`.
     """
@@ -26,43 +28,96 @@ class Tuning:
         # The last column with the power model; negative when it is off.
         self.power_limit = -1 if settings.power_max_age is None else settings.power_max_age - int(true_ages[0])
         if self.power_limit >= self.plateau:
-            cause = f"the power model must end below the q plateau, which is at age {true_ages[self.plateau]}"
-            raise case.error(cause, "Lower it, or raise `q_plateau_age`.", "power_max_age")
+            cause = Text(
+                "the power model must end below the q plateau, which is at age {age}",
+                "el modelo potencial debe terminar antes de la meseta de q, que está en la edad {age}",
+                age=int(true_ages[self.plateau]),
+            )
+            fix = Text("Lower it, or raise `q_plateau_age`.", "Redúzcalo, o aumente `q_plateau_age`.")
+            raise bad_input(cause, fix, "models", case.name, "power_max_age")
         self.checks: list[Check] = []
         found = [
             (fleet, *cell) for fleet, (name, index) in enumerate(indices.items()) for cell in self._valid(name, index)
         ]
         if not found:
-            cause = f"XSA needs an index at age with values in {spans(years)} at ages {spans(true_ages)}"
-            raise case.error(cause, "Add one under `indices`, or import the stock again with --tuning FILE.")
+            cause = Text(
+                "XSA needs an index at age with values in {years} at ages {ages}",
+                "el XSA necesita un índice por edad con valores en {years} a las edades {ages}",
+                years=spans(years),
+                ages=spans(true_ages),
+            )
+            fix = Text(
+                "Add one under `indices`, or import the stock again with --tuning FILE.",
+                "Agregue uno en `indices`, o importe el stock de nuevo con --tuning ARCHIVO.",
+            )
+            raise bad_input(cause, fix, "models", case.name)
         fleet, self.column, self.row, self.log_index = (np.array(values) for values in zip(*sorted(found), strict=True))
-        self.start, self.end = np.array([index.fishing_period for index in indices.values()], dtype=float)[fleet].T
-        self.year_taper = time_taper((years[-1] - years).astype(float), settings.taper_range, settings.taper_power)
-        self.taper = self.year_taper[self.row]
-        keys, self.series = np.unique(fleet * len(true_ages) + self.column, return_inverse=True)
-        self.fleet, self.age_column = np.divmod(keys, len(true_ages))
-        self.first_of_series = np.flatnonzero(np.diff(self.series, prepend=-1))
-        self.points, self.taper_sum = (
-            np.bincount(self.series, self.taper > 0).astype(int),
-            np.bincount(self.series, self.taper),
-        )
-        source_keys = self.fleet * len(true_ages) + np.minimum(self.age_column, self.plateau)
-        self.q_source = np.searchsorted(keys, source_keys)
-        self.usable = (keys[self.q_source] == source_keys) & (self.points[self.q_source] >= 2) & (self.taper_sum > 1)
+        self._periods = np.array([index.fishing_period for index in indices.values()], dtype=float)
+        self._form_series(fleet, settings)
         self._note_unusable()
         if not self.usable.any():
-            cause = f"no index has two values at one age within the taper of {settings.taper_range} years"
-            raise case.error(cause, "Lengthen `taper_range`, or add an index.")
+            cause = Text(
+                "no index has two values at one age within the taper of {range} years",
+                "ningún índice tiene dos valores a una misma edad dentro de la ponderación temporal de {range} años",
+                range=settings.taper_range,
+            )
+            fix = Text("Lengthen `taper_range`, or add an index.", "Alargue `taper_range`, o agregue un índice.")
+            raise bad_input(cause, fix, "models", case.name)
+
+    def _form_series(self, fleet: Integers, settings: XsaSettings) -> None:
+        self.start, self.end = self._periods[fleet].T
+        years_back = (self.years[-1] - self.years).astype(float)
+        self.year_taper = time_taper(years_back, settings.taper_range, settings.taper_power)
+        self.taper = self.year_taper[self.row]
+        keys, self.series = np.unique(fleet * len(self.ages) + self.column, return_inverse=True)
+        self.fleet, self.age_column = np.divmod(keys, len(self.ages))
+        self.first_of_series = np.flatnonzero(np.diff(self.series, prepend=-1))
+        self.points = np.bincount(self.series, self.taper > 0).astype(int)
+        self.taper_sum = np.bincount(self.series, self.taper)
+        source_keys = self.fleet * len(self.ages) + np.minimum(self.age_column, self.plateau)
+        self.q_source = np.searchsorted(keys, source_keys)
+        self.usable = (keys[self.q_source] == source_keys) & (self.points[self.q_source] >= 2) & (self.taper_sum > 1)
+        self.counted: Flags = self.usable[self.series] & (self.taper > 0)
+
+    def lengthened(
+        self, settings: XsaSettings, years: Integers, indices: dict[str, Array], count: int
+    ) -> tuple["Tuning", Array]:
+        """The tuning through later `years`, and the log indices of each of `count` sets, (sets, observations).
+
+        `indices` holds the new years' values, (sets, new years, ages). A cell counts if it is positive in every set.
+        """
+        cells, logs = [(self.fleet[self.series], self.column, self.row)], [np.tile(self.log_index, (count, 1))]
+        for name, values in indices.items():
+            rows, columns = np.nonzero((values[:, :, : len(self.ages)] > 0).all(axis=0))
+            cells.append((np.full(len(rows), self.fleets.index(name)), columns, len(self.years) + rows))
+            logs.append(np.log(values[:, rows, columns]))
+        fleet, column, row = (np.concatenate(each) for each in zip(*cells, strict=True))
+        order, longer = np.lexsort((row, column, fleet)), copy(self)
+        observed = np.concatenate(logs, axis=1)[:, order]
+        longer.years, longer.column, longer.row, longer.log_index = years, column[order], row[order], observed[0]
+        longer._form_series(fleet[order], settings)
+        return longer, observed
+
+    def name_of(self, series: int | np.integer) -> tuple[str, int]:
+        """Its index and its age."""
+        return self.fleets[self.fleet[series]], int(self.ages[self.age_column[series]])
 
     def _valid(self, name: str, index: Index) -> list[tuple[int, int, float]]:
         """Column, row and log value of each observation that XSA can use; the rest are noted."""
         assert index.at_age is not None
         if self.ages[self.plateau] < index.at_age.ages[0] <= self.ages[-1]:
-            cause = (
-                f"the index starts at age {index.at_age.ages[0]}, above the q plateau at age {self.ages[self.plateau]}"
+            cause = Text(
+                "the index starts at age {first}, above the q plateau at age {plateau}",
+                "el índice empieza en la edad {first}, después de la meseta de q en la edad {plateau}",
+                first=index.at_age.ages[0],
+                plateau=int(self.ages[self.plateau]),
             )
-            raise bad_input(cause, "Raise `q_plateau_age`, or leave this index out of the model.", "indices", name)
-        valid, checks = usable_cells(name, index, self.years, self.ages)
+            fix = Text(
+                "Raise `q_plateau_age`, or leave this index out of the model.",
+                "Aumente `q_plateau_age`, o quite este índice del modelo.",
+            )
+            raise bad_input(cause, fix, "indices", name)
+        valid, checks = usable_cells(name, index, self.years, self.ages, only_true_ages=True)
         self.checks += checks
         return valid
 

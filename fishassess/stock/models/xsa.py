@@ -1,6 +1,6 @@
 """Settings of the `xsa` engine. Their FLXSA names are in docs/engines/xsa.md."""
 
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
@@ -12,6 +12,8 @@ Count = Annotated[int, Field(ge=0, le=1000)]
 
 class XsaSettings(AgeBasedSettings):
     """Extended survivors analysis."""
+
+    ignores: ClassVar[frozenset[str]] = frozenset({"indices.values", "biology.selectivity", "fleets.selectivity"})
 
     engine: Literal["xsa"]
     plus_group: Count | None = None
