@@ -3,14 +3,13 @@
 import numpy as np
 
 from fishassess.common.arrays import Array
-from fishassess.common.checks import Check, Severity
+from fishassess.common.checks import Check
 from fishassess.common.progress import report_progress
 from fishassess.common.text import Share, Text
+from fishassess.engines.replicate_checks import replicate_checks
 from fishassess.engines.results import Draws, IndexFit, Replicates, Solution
 
 _CHUNK = 1000
-_CAUTION_SHARE = 0.1
-_UNRELIABLE_SHARE = 0.5
 # The share of the observations left over by the parameters; at 0.8 a 90% interval covers about 82%.
 _FEW_SPARE = 0.85
 _FEWEST_FOR_SHIFT = 100
@@ -55,7 +54,7 @@ def bootstrap(
     at_bound = int(sum((part.at_bound & ~part.failed).sum() for part in parts))
     not_converged = int(sum((~part.converged & ~part.failed).sum() for part in parts))
     draws = Draws.concatenate([part.draws for part in parts]).take(np.flatnonzero(~failed))
-    checks = _checks(count, at_bound, not_converged, int(failed.sum()))
+    checks = replicate_checks(count, at_bound, not_converged, int(failed.sum()))
     if not inflate and solution.nll is not None and 0 < spare < _FEW_SPARE * observations:
         finding = Text(
             "With only {count} observations the intervals are narrower than they should be.",
@@ -70,10 +69,7 @@ def bootstrap(
 
 
 def shift_checks(point: Draws, draws: Draws, series: str) -> list[Check]:
-    """Replicates that do not centre on the estimate carry their bias into the risk.
-
-    XSA's do not, since shrinkage pulls each one a second time.
-    """
+    """Replicates that do not centre on the estimate carry their bias into the risk."""
     estimate, replicated = point.series[series].values[0, -1], draws.series[series].values[:, -1]
     lower, median, upper = np.quantile(replicated, [0.16, 0.5, 0.84])
     shift = abs(median - estimate) / max((upper - lower) / 2, 1e-6 * estimate, 1e-300)
@@ -86,34 +82,3 @@ def shift_checks(point: Draws, draws: Draws, series: str) -> list[Check]:
     )
     is_shifted = len(replicated) >= _FEWEST_FOR_SHIFT and shift > 0.5
     return [Check("replicates_shifted", "caution" if shift > 1 else "note", finding)] if is_shifted else []
-
-
-def _checks(count: int, at_bound: int, not_converged: int, failed: int) -> list[Check]:
-    findings = {
-        "replicates_at_bound": (
-            at_bound,
-            "{number} of {count} replicates ({share}) ended on a bound. They are kept, so the intervals depend on "
-            "the bounds.",
-            "{number} de {count} réplicas ({share}) terminaron en una cota. Se conservan, así que los intervalos "
-            "dependen de las cotas.",
-        ),
-        "replicates_not_converged": (
-            not_converged,
-            "{number} of {count} replicates ({share}) did not converge. They are kept at their best point.",
-            "{number} de {count} réplicas ({share}) no convergieron. Se conservan en su mejor punto.",
-        ),
-        "replicates_failed": (
-            failed,
-            "{number} of {count} replicates ({share}) gave no answer, and are missing from intervals and risk.",
-            "{number} de {count} réplicas ({share}) no dieron resultado y faltan en los intervalos y el riesgo.",
-        ),
-    }
-    checks = []
-    for code, (number, english, spanish) in findings.items():
-        if number:
-            share = number / count
-            severity: Severity = "caution" if share > _CAUTION_SHARE else "note"
-            if share > _UNRELIABLE_SHARE and code != "replicates_at_bound":
-                severity = "unreliable"
-            checks.append(Check(code, severity, Text(english, spanish, number=number, count=count, share=Share(share))))
-    return checks

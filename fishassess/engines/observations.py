@@ -125,6 +125,16 @@ def typical_sd(stated: Array) -> float:
     return float(np.sqrt(np.mean(stated**2)))
 
 
+def variance_parts(observations: Observations, added: bool) -> tuple[Array, Array]:
+    """`known` and `weight` in each year's log-scale variance, known + weight × σ². Each has shape (years,)."""
+    ones = np.ones(len(observations.years))
+    if observations.stated_sd is None:
+        return 0 * ones, ones
+    typical = typical_sd(observations.stated_sd[observations.positions])
+    stated = np.nan_to_num(observations.stated_sd, nan=typical) ** 2
+    return (stated, ones) if added else (0 * ones, stated / typical**2)
+
+
 def known_sigmas(observations: list[Observations]) -> dict[str, ParameterSetting]:
     """A single CV, or CVs by year with `scale_cv: false`, are taken as they stand."""
     return {

@@ -51,6 +51,17 @@ class Draws:
             {name: values[rows] for name, values in self.state.items()},
         )
 
+    def medians(self) -> "Draws":
+        """A batch of one, with each quantity's own median."""
+        return Draws(
+            {name: np.median(values, keepdims=True) for name, values in self.estimates.items()},
+            {
+                name: replace(each, values=np.median(each.values, 0, keepdims=True))
+                for name, each in self.series.items()
+            },
+            {name: np.median(values, 0, keepdims=True) for name, values in self.state.items()},
+        )
+
     @staticmethod
     def concatenate(parts: Sequence["Draws"]) -> "Draws":
         return Draws(

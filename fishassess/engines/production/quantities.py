@@ -1,6 +1,7 @@
 """The parameters and reported quantities of a production model, however it is fitted."""
 
 import math
+import re
 
 import numpy as np
 
@@ -20,6 +21,13 @@ from fishassess.stock.models.production import ProductionSettings
 
 FORM_NAMES = {"schaefer": "Schaefer", "fox": "Fox", "pella_tomlinson": "Pella-Tomlinson"}
 SHAPES = {"schaefer": 1.0, "fox": 0.0}
+_DEPLETION_NAME = re.compile(r"depletion_([1-9]\d*|0)")
+
+
+def depletion_year(name: str) -> int | None:
+    """The year in a parameter name like `depletion_1997`."""
+    match = _DEPLETION_NAME.fullmatch(name)
+    return int(match[1]) if match else None
 
 
 def default_parameters(case: Case, settings: ProductionSettings, observations: list[Observations]) -> list[Parameter]:

@@ -1,6 +1,6 @@
 """Settings of the `production` engine."""
 
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -25,8 +25,6 @@ class SamplerSettings(Section):
 class ProductionSettings(ModelSettings):
     """A surplus-production model: by maximum likelihood with observation error, or Bayesian with process error too."""
 
-    ignores: ClassVar[frozenset[str]] = frozenset({"biology", "catch_at_age", "indices.at_age", "fleets.selectivity"})
-
     engine: Literal["production"]
     form: Literal["schaefer", "fox", "pella_tomlinson"] = "schaefer"
     method: Literal["likelihood", "bayes"] = "likelihood"
@@ -38,6 +36,11 @@ class ProductionSettings(ModelSettings):
     # The process error before the first year with an index, if it is not `process_sd`.
     early_process_sd: Positive | None = None
     sampler: SamplerSettings | None = None
+
+    @property
+    def ignores(self) -> frozenset[str]:
+        unused = frozenset({"catch_at_age", "indices.at_age", "fleets.selectivity"})
+        return unused if self.resilience == "life_history" else unused | {"biology"}
 
     @classmethod
     def expand_shorthand(cls, written: Any) -> Any:

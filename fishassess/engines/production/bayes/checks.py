@@ -13,12 +13,12 @@ from fishassess.common.text import Share, Text, Words
 from fishassess.engines.likelihood.profile import CUTOFF
 from fishassess.engines.parameters import Parameter
 from fishassess.engines.production.bayes.posterior import MEDIANS_R_HAT, MEDIANS_SIZE, MOST_DIVERGENT, Posterior
-from fishassess.engines.production.bayes.priors import Priors, depletion_year
+from fishassess.engines.production.bayes.priors import Priors
+from fishassess.engines.production.quantities import depletion_year
 from fishassess.numerics.bounded_priors import BoundedPrior
 
 _UNRELIABLE_R_HAT, _UNRELIABLE_SIZE = 1.1, 100
 _UNRELIABLE_DIVERGENT = 0.05
-_LOWEST_SURVIVAL = 0.5
 # A posterior that shares this much of its area with the prior has learnt little from the data.
 _PRIOR_OVERLAP = 0.75
 _CONFLICT_TAIL = 0.01
@@ -93,19 +93,6 @@ def sampler_checks(posterior: Posterior) -> Iterator[Check]:
             "Aumente `acceptance` en `sampler`, o aleje de cero las previas de process_sd y σ.",
         )
         yield Check("not_converged", "unreliable" if share > _UNRELIABLE_DIVERGENT else "caution", finding, next_step)
-    if posterior.survival < _LOWEST_SURVIVAL:
-        finding = Text(
-            "Only {share} of the stocks that fit the indices could have yielded the later catches; results rest "
-            "on those.",
-            "Solo el {share} de los stocks que ajustan a los índices pudo haber rendido las capturas posteriores; "
-            "los resultados se basan en ellos.",
-            share=Share(posterior.survival),
-        )
-        next_step = Text(
-            "Check the last catches, or add a recent index.",
-            "Revise las últimas capturas o agregue un índice reciente.",
-        )
-        yield Check("catch_not_taken", "caution", finding, next_step)
 
 
 def input_checks(priors: Priors, has_index: bool) -> Iterator[Check]:

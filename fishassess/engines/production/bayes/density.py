@@ -13,8 +13,8 @@ from fishassess.common.arrays import Array, Values
 from fishassess.dynamics.production import next_biomass, production_slope_in_biomass, production_slope_in_shape
 from fishassess.engines.observations import Observations
 from fishassess.engines.production.bayes.index_likelihood import IndexLikelihood
-from fishassess.engines.production.bayes.priors import Priors, depletion_year
-from fishassess.engines.production.quantities import SHAPES
+from fishassess.engines.production.bayes.priors import Priors
+from fishassess.engines.production.quantities import SHAPES, depletion_year
 from fishassess.numerics.bounded_priors import PriorBlock
 from fishassess.stock.case import Case
 from fishassess.stock.models.production import ProductionSettings

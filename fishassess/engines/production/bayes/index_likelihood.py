@@ -11,7 +11,7 @@ from fishassess.common.arrays import Array
 from fishassess.common.errors import Problem
 from fishassess.common.text import Text
 from fishassess.dynamics.production import biomass_within_year
-from fishassess.engines.observations import Observations, typical_sd
+from fishassess.engines.observations import Observations, variance_parts
 from fishassess.stock.case import Case
 
 _HALF_LOG_TWO_PI = math.log(2 * math.pi) / 2
@@ -56,16 +56,6 @@ def unsupported_options(case: Case, observations: list[Observations], added: boo
                 name=case.name,
             )
             yield Problem(cause, Text("Remove one of the two.", "Quite uno de los dos."), (*path, "scale_cv"))
-
-
-def variance_parts(observations: Observations, added: bool) -> tuple[Array, Array]:
-    """`known` and `weight` in each year's log-scale variance, known + weight × σ². Each has shape (years,)."""
-    ones = np.ones(len(observations.years))
-    if observations.stated_sd is None:
-        return 0 * ones, ones
-    typical = typical_sd(observations.stated_sd[observations.positions])
-    stated = np.nan_to_num(observations.stated_sd, nan=typical) ** 2
-    return (stated, ones) if added else (0 * ones, stated / typical**2)
 
 
 def abundance_by_year(observations: Observations, biomass: Array) -> Array:

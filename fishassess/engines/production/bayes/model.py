@@ -8,21 +8,32 @@ import numpy as np
 from fishassess.common.arrays import Array
 from fishassess.common.errors import bad_input, raise_if_any
 from fishassess.common.exhibits import Exhibit
+from fishassess.common.sources import Source
 from fishassess.common.streams import stream
 from fishassess.common.text import Text
 from fishassess.dynamics.production import next_biomass
 from fishassess.engines.labels import Label
 from fishassess.engines.model import Model, Population
-from fishassess.engines.observations import Observations, index_labels, observations_of, unused_observations
+from fishassess.engines.observations import (
+    Observations,
+    index_labels,
+    observations_of,
+    unused_observations,
+    variance_parts,
+)
 from fishassess.engines.production import quantities
 from fishassess.engines.production.bayes import checks, exhibits
 from fishassess.engines.production.bayes.density import StateSpaceDensity
-from fishassess.engines.production.bayes.index_likelihood import abundance_by_year, unsupported_options, variance_parts
+from fishassess.engines.production.bayes.index_likelihood import abundance_by_year, unsupported_options
 from fishassess.engines.production.bayes.posterior import Posterior, sample_posterior
-from fishassess.engines.production.bayes.priors import depletion_year, priors_of
+from fishassess.engines.production.bayes.priors import priors_of
 from fishassess.engines.production.population import SCENARIO_KEYS, BiomassPopulation
 from fishassess.engines.production.resilience import prior_advice, resilience_checks
+from fishassess.engines.production.state_space import account
+from fishassess.engines.production.state_space.priors import variability_parameter
+from fishassess.engines.production.state_space.solution import with_variability
 from fishassess.engines.results import Draws, IndexFit, Solution
+from fishassess.engines.variability import AUTOCORRELATION
 from fishassess.stock.case import Case
 from fishassess.stock.models.production import ProductionSettings
 from fishassess.stock.risk import Scenario
@@ -51,17 +62,19 @@ class BayesianProductionModel(Model):
                 "Libere un parámetro, o use `method: likelihood` para evaluar un modelo fijo.",
             )
             raise bad_input(cause, fix, "models", case.name, "parameters")
+        stated = self.settings.parameters.get(AUTOCORRELATION.name)
+        self._correlation = variability_parameter(case, AUTOCORRELATION, stated, self.settings.uncertainty == "full")
         self.prior_advice = prior_advice(self.settings)
         self.density = StateSpaceDensity(case, self.settings, self.observations, self.priors)
 
     @property
     def labels(self) -> dict[str, Label]:
         labels = super().labels | quantities.production_labels(self.case)
-        labels["process_sd"] = Label(Text("Process error s.d.", "D.e. del error de proceso"))
+        labels["process_sd"] = account.LABELS["process_sd"]
         for observations in self.observations:
             labels |= index_labels(observations.name)
         for parameter in self.priors.parameters:
-            if (year := depletion_year(parameter.name)) is not None:
+            if (year := quantities.depletion_year(parameter.name)) is not None:
                 labels[parameter.name] = Label(Text("Depletion, B {year} / K", "Depleción, B {year} / K", year=year))
         return labels
 
@@ -77,14 +90,25 @@ class BayesianProductionModel(Model):
         )
 
     def solve(self, run: Run) -> Solution:
+        solution = self._with_independent_errors(run)
+        if not run.replicates or self._correlation.fixed == 0:
+            return solution
+        parameters = [*self.priors.parameters, self._correlation]
+        return with_variability(solution, self, self.observations, parameters, run, self.prior_advice)
+
+    def future_sources(self, point: Draws, scenario: Scenario) -> list[Source]:
+        return account.future_sources(point, scenario)
+
+    def _with_independent_errors(self, run: Run) -> Solution:
         posterior = sample_posterior(self.case, self.settings, self.density, self.priors, run)
         draws = quantities.production_draws(
             self.case, posterior.values, posterior.biomass, self.case.catch, self.settings.form
         )
         draws = replace(draws, estimates=draws.estimates | posterior.values)
-        point, marginals = _medians(draws), checks.marginals_of(self.priors, posterior)
+        point, marginals = draws.medians(), checks.marginals_of(self.priors, posterior)
         # Rows repeat only if too few draws yielded the catches, which the checks then report.
         rows = np.resize(stream(run.seed, "bayes", "kept").permutation(len(draws)), run.replicates)
+        process = next(each for each in self.priors.parameters if each.name == "process_sd")
         # Made now, so that a solution need not carry every draw of the chains.
         own_exhibits: list[Exhibit] = [
             exhibits.prior_table(self.priors, marginals, self.labels),
@@ -99,6 +123,7 @@ class BayesianProductionModel(Model):
             fixed=frozenset(each.name for each in self.priors.parameters if each.fixed is not None),
             checks=[
                 *checks.sampler_checks(posterior),
+                *account.survival_checks(posterior.survival),
                 *checks.input_checks(self.priors, bool(self.observations)),
                 *checks.prior_checks(self.priors, marginals, self.prior_advice),
                 *resilience_checks(self.settings),
@@ -108,6 +133,7 @@ class BayesianProductionModel(Model):
             exhibits=partial(list, own_exhibits),
             details=exhibits.details(self.priors, marginals, posterior),
             posterior=draws.take(rows) if run.replicates else None,
+            sources=account.fit_sources(process, self._correlation, posterior.values),
         )
 
     def _index_fit(self, observations: Observations, posterior: Posterior) -> IndexFit:
@@ -126,10 +152,3 @@ class BayesianProductionModel(Model):
     def population(self, draws: Draws, scenario: Scenario, steps: int, generator: np.random.Generator) -> Population:
         # Each draw's last biomass already has that year's process error; the population adds only the later ones.
         return BiomassPopulation(draws, scenario, steps, generator)
-
-
-def _medians(draws: Draws) -> Draws:
-    return Draws(
-        {name: np.median(values, keepdims=True) for name, values in draws.estimates.items()},
-        {name: replace(each, values=np.median(each.values, 0, keepdims=True)) for name, each in draws.series.items()},
-    )

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fishassess.common.arrays import Array, Flags
+from fishassess.common.arrays import Array
 from fishassess.common.errors import FitError
 from fishassess.common.progress import report_progress
 from fishassess.common.streams import stream
 from fishassess.common.text import Text
-from fishassess.dynamics.production import maximum_sustainable_yield, next_biomass
+from fishassess.dynamics.production import maximum_sustainable_yield
 from fishassess.engines.production.bayes.density import StateSpaceDensity
 from fishassess.engines.production.bayes.priors import Priors
+from fishassess.engines.production.population import carried_forward
 from fishassess.engines.production.quantities import SHAPES
 from fishassess.numerics.chain_diagnostics import Mixing, mixing_of
 from fishassess.numerics.hamiltonian import HamiltonianChains
@@ -79,7 +80,7 @@ def sample_posterior(
         points = np.concatenate([each.points for each in rounds])
         values, depletion = density.values(np.hstack(list(points)))
         shape = values.get("p", SHAPES.get(settings.form, 1.0))
-        biomass, survives = _carried_forward(case.catch, values, shape, depletion, stream(run.seed, "bayes", "end"))
+        biomass, survives = carried_forward(case.catch, values, shape, depletion, stream(run.seed, "bayes", "end"))
         if not survives.any():
             raise FitError(
                 Text(
@@ -149,20 +150,3 @@ def _usable_starts(density: StateSpaceDensity, chains: int, generator: np.random
         )
     better = np.flatnonzero(usable & (values >= np.median(values[usable])))
     return candidates[:, np.resize(better, chains)]
-
-
-def _carried_forward(
-    catch: Array, values: dict[str, Array], shape: Array | float, depletion: Array, generator: np.random.Generator
-) -> tuple[Array, Flags]:
-    """Biomass through 1 January after the last catch, (draws, years + 1), and whether each draw yielded the catch.
-
-    No observation bears on these last years, so simulating them and dropping the draws that fail is exact.
-    It also keeps the chains away from the edge of collapse, which they cannot follow.
-    """
-    capacity = values["K"]
-    history, survives = list(depletion.T * capacity), np.ones(len(capacity), dtype=bool)
-    for removed in catch[len(history) - 1 :].tolist():
-        expected, shortfall = next_biomass(history[-1], removed, values["r"], capacity, shape)
-        survives &= shortfall == 0
-        history.append(expected * np.exp(values["process_sd"] * generator.standard_normal(len(capacity))))
-    return np.column_stack(history), survives

@@ -1,7 +1,6 @@
 """The parameters of the Bayesian production model, each with its default prior or the user's."""
 
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -16,8 +15,10 @@ from fishassess.engines.observations import (
     plausible_biomass,
 )
 from fishassess.engines.parameters import Parameter, with_settings
-from fishassess.engines.production.quantities import default_parameters
+from fishassess.engines.production.quantities import default_parameters, depletion_year
 from fishassess.engines.production.resilience import stated_parameters
+from fishassess.engines.production.state_space.priors import without_variability
+from fishassess.engines.variability import AUTOCORRELATION
 from fishassess.numerics.bounded_priors import BoundedPrior
 from fishassess.numerics.distributions import Distribution
 from fishassess.stock.case import Case
@@ -36,7 +37,6 @@ DEFAULT_PRIORS = {
 CATCHES_IN_K = 10
 _K_LOG_SD = 1.0
 _DEPLETION_BOUNDS = (1e-4, 10.0)
-_DEPLETION_NAME = re.compile(r"depletion_([1-9]\d*|0)")
 
 
 @dataclass(frozen=True)
@@ -56,15 +56,11 @@ class Priors:
         return [each for each in self.parameters if each.fixed is None]
 
 
-def depletion_year(name: str) -> int | None:
-    """The year in a parameter name like `depletion_1997`."""
-    match = _DEPLETION_NAME.fullmatch(name)
-    return int(match[1]) if match else None
-
-
 def priors_of(case: Case, settings: ProductionSettings, observations: list[Observations]) -> Priors:
     added = settings.index_error == "added"
-    stated = index_settings(case, observations, stated_parameters(case, settings))
+    stated = index_settings(
+        case, observations, without_variability(stated_parameters(case, settings), (AUTOCORRELATION.name,))
+    )
     stated = ({} if added else known_sigmas(observations)) | stated
     _refuse_misuse(case, stated)
     years = {name: year for name in stated if (year := depletion_year(name)) is not None}
