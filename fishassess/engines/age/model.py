@@ -1,6 +1,7 @@
 """The interface of age-based engines, on which projection, reference points and sustainability rest."""
 
 from abc import abstractmethod
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,11 +10,15 @@ from fishassess.common.arrays import Array, Integers
 from fishassess.common.checks import Check
 from fishassess.common.errors import bad_input, spans
 from fishassess.common.exhibits import Chart, Layer, Line, Panel, Points
+from fishassess.common.sources import Source
 from fishassess.common.text import Text, Words, with_unit
 from fishassess.dynamics.cohort import LifeTable
 from fishassess.dynamics.fishing import Fishery, sum_over_ages
+from fishassess.engines.age.biology import AgeBiology
+from fishassess.engines.age.future_sources import projection_sources
 from fishassess.engines.age.population import AgePopulation, Drivers
 from fishassess.engines.age.schedule import Schedule
+from fishassess.engines.age.variability import Variability, posterior_draws
 from fishassess.engines.labels import Label, status_labels
 from fishassess.engines.model import Model, Population
 from fishassess.engines.results import Draws, Series
@@ -42,6 +47,8 @@ class AgeModel(Model):
     scenario_keys = frozenset({"start", "recruitment", "natural_mortality_cv", "average_years", "fleet_shares"})
     # How many final years are averaged when `reference_years` is not stated.
     default_reference_years = 1
+    # A curve fitted to log recruits is their median; otherwise it is taken as their mean.
+    curve_is_median = False
 
     ages: Integers
     # Arrays of shape (years + 1, ages).
@@ -57,10 +64,69 @@ class AgeModel(Model):
         return Drivers()
 
     def population(self, draws: Draws, scenario: Scenario, steps: int, generator: np.random.Generator) -> Population:
-        own, shared = generator.spawn(2)
-        schedule = self.schedule(draws, scenario.average_years)
+        own, shared, for_variability = generator.spawn(3)
+        schedule = self._with_other_fleets(self.schedule(draws, scenario.average_years), scenario)
         drivers = self.drivers(draws, scenario, steps, own)
-        return AgePopulation(draws, schedule, scenario, int(self.years[-1]) + 1, steps, shared, drivers)
+        variability = self.recruitment_variability(draws, for_variability) if self.holds_variability else None
+        return AgePopulation(draws, schedule, scenario, int(self.years[-1]) + 1, steps, shared, drivers, variability)
+
+    @property
+    def holds_variability(self) -> bool:
+        return self.case.settings.uncertainty == "full"
+
+    def recruitment_variability(self, draws: Draws, generator: np.random.Generator) -> Variability:
+        """Each draw's σ and ρ: `sigma_R` and the state `recruitment_correlation` if the engine gives the latter, or
+        else drawn from what the scatter of its own recruits about its own curve allows.
+        """
+        schedule, count = self.schedule(draws), len(self.years)
+        parents = draws.series["ssb"].values[:, : count - schedule.lag]
+        with np.errstate(all="ignore"):
+            residuals = np.log(
+                draws.series["recruits"].values[:, schedule.lag :] / schedule.curve.recruits(parents.T).T
+            )
+        if "recruitment_correlation" in draws.state:
+            sd, correlation = draws.estimates["sigma_R"], draws.state["recruitment_correlation"]
+        else:
+            sd, correlation = posterior_draws(residuals, generator)
+        last = np.nan_to_num(residuals[:, -1], posinf=0, neginf=0) / np.maximum(sd, 1e-6)
+        return Variability(sd, correlation, last, float(self.curve_is_median))
+
+    def recruitment_origin(self, point: Draws) -> Words | None:
+        """Where the σ of future recruitment comes from unless a scenario states one; None if there is none."""
+        if "sigma_R" not in point.estimates:
+            return None
+        return Text(
+            "log s.d. about {sd}, from the fit",
+            "desvío logarítmico de alrededor de {sd}, según el ajuste",
+            sd=round(float(point.estimates["sigma_R"][0]), 2),
+        )
+
+    def future_sources(self, point: Draws, scenario: Scenario) -> list[Source]:
+        return projection_sources(scenario, self.recruitment_origin(point), self.holds_variability)
+
+    def _with_other_fleets(self, schedule: Schedule, scenario: Scenario) -> Schedule:
+        """Catch at age shows all fleets as one. Another is added if it has a selectivity or a share of its own."""
+        for name, fleet in self.case.stock.fleets.items():
+            if name in schedule.fleets:
+                continue
+            if fleet.selectivity is not None:
+                path, rows = ("fleets", name, "selectivity"), self.reference_rows(schedule.years)[1]
+                pattern = AgeBiology(self.case, self.years, self.ages).ogive(fleet.selectivity, path)[rows].mean(axis=0)
+                first, last = getattr(self, "fbar_ages", self.ages[[0, -1]])
+                level = pattern[(first <= self.ages) & (self.ages <= last)].mean()
+                schedule = schedule.with_fleet(name, pattern / (level or 1.0))
+            elif name in (scenario.fleet_shares or {}):
+                schedule = schedule.with_fleet(name, schedule.selectivity)
+        return schedule
+
+    def under_scenario(self, draws: Draws, scenario: Scenario) -> Draws:
+        """MSY, Bmsy and Fmsy follow the fleets and the years of biology that the scenario projects with."""
+        if not scenario.fleet_shares and scenario.average_years in (None, self.reference_rows(None)[0]):
+            return draws
+        schedule = self._with_other_fleets(self.schedule(draws, scenario.average_years), scenario)
+        if scenario.fleet_shares:
+            schedule = schedule.with_shares(scenario.fleet_shares)
+        return replace(draws, estimates=draws.estimates | schedule.maximum_sustainable_yield())
 
     def ending_in(self, year: int) -> Case:
         return super().ending_in(year).with_settings(reference_years=None)
@@ -73,9 +139,15 @@ class AgeModel(Model):
             years or self.case.settings.reference_years or (max(start, end + 1 - self.default_reference_years), end)
         )
         if first < start or last > end:
-            cause = f"the years to average ({first}-{last}) are not all among the model's ({spans(self.years)})"
+            cause = Text(
+                "the years to average ({first}-{last}) are not all among the model's ({years})",
+                "los años a promediar ({first}-{last}) no están todos entre los del modelo ({years})",
+                first=first,
+                last=last,
+                years=spans(self.years),
+            )
             path = ("risk", "average_years") if years else ("models", self.case.name, "reference_years")
-            raise bad_input(cause, "Narrow them.", *path)
+            raise bad_input(cause, Text("Narrow them.", "Acótelos."), *path)
         return (first, last), slice(first - start, last + 1 - start)
 
     @property
@@ -118,7 +190,7 @@ class AgeModel(Model):
             years=spans(range(first, last + 1)),
         )
         checks = [Check("reference_years", "note", finding)]
-        if not point.estimates["Fmsy"][0] < 0.99 * self.fishery.highest_rate:
+        if not 0 < point.estimates["Fmsy"][0] < 0.99 * self.fishery.highest_rate:
             finding = Text(
                 "Equilibrium yield has no maximum within the range of F, so MSY and Fmsy mean little.",
                 "El rendimiento de equilibrio no tiene máximo en el rango de F: el RMS y Frms dicen poco.",

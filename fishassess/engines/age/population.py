@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from fishassess.common.arrays import Array, Values
-from fishassess.common.errors import bad_input, suggest
 from fishassess.dynamics.cohort import FishedYear, LifeTable, a_year_older, fish_year, spawning_biomass
 from fishassess.dynamics.fishing import Pulse, sum_over_ages
 from fishassess.engines.age.future_recruitment import future_recruitment
 from fishassess.engines.age.schedule import Schedule
-from fishassess.engines.model import Harvest, Step
+from fishassess.engines.age.variability import Variability
+from fishassess.engines.model import AtAge, Harvest, Step
 from fishassess.engines.results import Draws
 from fishassess.engines.uncertainty import start_factors
 from fishassess.numerics.distributions import positive_factors
@@ -21,10 +21,17 @@ from fishassess.stock.risk import Recruitment, Scenario
 
 @dataclass(frozen=True)
 class Drivers:
-    """`mortality` gives a step's M at age in place of the average; `recruitment` is factors, (steps, draws)."""
+    """What varies from year to year, beyond recruitment about its curve.
+
+    `mortality` gives a step's M at age in place of the average, and `recruitment` is factors, (steps, draws).
+    `survival` multiplies the numbers that reach the next 1 January, and `selectivity` that of every fleet; both are
+    factors of shape (steps, draws, ages).
+    """
 
     mortality: Callable[[int], Array] | None = None
     recruitment: Values = 1.0
+    survival: Array | None = None
+    selectivity: Array | None = None
 
 
 class AgeState(NamedTuple):
@@ -44,7 +51,10 @@ class AgePopulation:
         steps: int,
         generator: np.random.Generator,
         drivers: Drivers,
+        variability: Variability | None = None,
     ) -> None:
+        if scenario.fleet_shares:
+            schedule = schedule.with_shares(scenario.fleet_shares)
         for_start, for_mortality, for_recruits = generator.spawn(3)
         self.schedule, self.drivers = schedule, drivers
         size = start_factors(scenario, len(draws), for_start)
@@ -60,24 +70,24 @@ class AgePopulation:
         self._mortality_factor = positive_factors(cv, "normal", len(draws), for_mortality)[:, None] if cv else 1.0
         self._life = schedule.life.with_mortality(np.asfortranarray(schedule.life.mortality * self._mortality_factor))
         self._expected, noise = future_recruitment(
-            draws, scenario.recruitment or Recruitment(), first_year, steps, for_recruits
+            draws, scenario.recruitment or Recruitment(), first_year, steps, for_recruits, variability
         )
         self._noise = noise * drivers.recruitment
-        self._rate_shares, self._catch_shares = schedule.rate_shares, schedule.catch_shares
-        if scenario.fleet_shares:
-            self._catch_shares = _stated_shares(scenario.fleet_shares, schedule.fleets)
-            self._rate_shares = list(self._catch_shares)
 
-    def _fished(self, numbers: Array, life: LifeTable, harvest: Harvest) -> tuple[FishedYear, Array]:
+    def _fished(self, numbers: Array, life: LifeTable, step: int, harvest: Harvest) -> tuple[FishedYear, Array]:
         """The year, and whether each simulation fell short of the harvest."""
-        fishery = self.schedule.fishery
+        schedule, fishery, selectivities = self.schedule, self.schedule.fishery, self._selectivities
+        if self.drivers.selectivity is not None:
+            selectivities = [each * self.drivers.selectivity[step] for each in selectivities]
         rate = np.minimum(harvest.rate, fishery.highest_rate) if isinstance(fishery, Pulse) else harvest.rate
-        rates = [share * rate for share in self._rate_shares]
+        rates = [share * rate for share in schedule.rate_shares]
+        # A fleet that the model does not tell apart fishes as the others do together.
+        shared = harvest.catch + sum(catch for fleet, catch in harvest.extra.items() if fleet not in schedule.fleets)
         catches = [
-            share * harvest.catch + harvest.extra.get(fleet, 0.0)
-            for fleet, share in zip(self.schedule.fleets, self._catch_shares, strict=True)
+            share * shared + harvest.extra.get(fleet, 0.0)
+            for fleet, share in zip(schedule.fleets, schedule.catch_shares, strict=True)
         ]
-        year = fish_year(numbers, life, fishery, self._selectivities, rates, catches)
+        year = fish_year(numbers, life, fishery, selectivities, rates, catches)
         short = np.broadcast_to(rate < harvest.rate, len(numbers))
         for total, base, taken, asked in zip(year.rates, rates, year.catches, catches, strict=True):
             if np.any(asked):
@@ -94,12 +104,16 @@ class AgePopulation:
         elif expected is None:
             # Recruits of age 0 come from this same year's spawners, who are fished before they arrive.
             numbers[:, 0] = 0
-            pressure = self._fished(numbers, life, harvest)[0].pressure if life.fishing_before_spawning.any() else 0.0
+            fished_first = life.fishing_before_spawning.any()
+            pressure = self._fished(numbers, life, step, harvest)[0].pressure if fished_first else 0.0
             expected = schedule.curve.recruits(spawning_biomass(numbers, life, schedule.fishery, pressure))
         numbers[:, 0] = expected * self._noise[step]
-        year, short = self._fished(numbers, life, harvest)
+        year, short = self._fished(numbers, life, step, harvest)
         spawners = spawning_biomass(numbers, life, schedule.fishery, year.pressure)
-        following = AgeState(a_year_older(numbers * year.survival, life.plus_group), (*state.spawners, spawners)[1:])
+        survivors = a_year_older(numbers * year.survival, life.plus_group)
+        if self.drivers.survival is not None:
+            survivors *= self.drivers.survival[step]
+        following = AgeState(survivors, (*state.spawners, spawners)[1:])
         return Step(
             following,
             spawners,
@@ -108,6 +122,7 @@ class AgePopulation:
             np.sum([np.broadcast_to(rate, len(numbers)) for rate in year.rates], axis=0),
             short,
             self._landings(numbers, life, year.pressure),
+            at_age=AtAge(numbers, year.pressure, life.mortality),
         )
 
     def _landings(self, numbers: Array, life: LifeTable, pressure: Array) -> Array | None:
@@ -115,16 +130,3 @@ class AgePopulation:
             return None
         exposure = self.schedule.fishery.exposure(life.mortality, pressure)[0]
         return sum_over_ages(numbers * exposure * pressure, life.landed_weight)
-
-
-def _stated_shares(stated: dict[str, float], fleets: list[str]) -> list[float]:
-    for fleet in stated:
-        if fleet not in fleets:
-            raise bad_input(
-                f"there is no fleet '{fleet}'", suggest(fleet, filter(None, fleets)), "risk", "fleet_shares"
-            )
-    if abs(sum(stated.values()) - 1) > 1e-6:
-        raise bad_input(
-            f"the shares add up to {sum(stated.values()):g}", "Make them add up to 1.", "risk", "fleet_shares"
-        )
-    return [stated.get(fleet, 0.0) for fleet in fleets]

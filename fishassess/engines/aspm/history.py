@@ -1,11 +1,12 @@
 """The past of an age-structured production model (Cordo, appendix II; Francis 1992), for a batch of parameters."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from fishassess.common.arrays import Array
+from fishassess.common.arrays import Array, Values
 from fishassess.dynamics.cohort import FishedYear, LifeTable, a_year_older, fish_year, spawning_biomass
 from fishassess.dynamics.fishing import Fishery
 from fishassess.dynamics.per_recruit import PerRecruit, per_recruit
@@ -83,7 +84,13 @@ class Dynamics:
         # Scaling to the spawners keeps the stated depletion where no rate of fishing alone could reach it.
         return np.asfortranarray(each.numbers * (spawners / each.spawners)[:, None]), spawners
 
+    def _catches(self, row: int, values: dict[str, Array]) -> Sequence[Values]:
+        if row == len(self.catch):
+            return [0.0] * len(self.fleets)
+        return list(values["catch_by_set"][:, row].T if "catch_by_set" in values else self.catch[row].tolist())
+
     def run(self, values: dict[str, Array]) -> History:
+        """`values` may hold `catch_by_set`, (sets, years, fleets), to be taken in place of the stock's catch."""
         unfished, selectivities = self.unfished(values), [fleet.by_year(values) for fleet in self.fleets]
         main_fleet = int(np.argmax(self.catch.sum(axis=0)))
         numbers, earlier_spawners = self._initial(values, unfished, selectivities[main_fleet][0])
@@ -101,7 +108,7 @@ class Dynamics:
             numbers[:, 0] *= self.surroundings.recruitment_factor(row, values)
             if row in self.deviations:
                 numbers[:, 0] *= np.exp(values[self.deviations[row]])
-            catches = self.catch[row].tolist() if row < len(self.catch) else no_rates
+            catches = self._catches(row, values)
             year = fish_year(numbers, life, self.fishery, [each[row] for each in selectivities], no_rates, catches)
             history.numbers.append(numbers)
             history.lives.append(life)

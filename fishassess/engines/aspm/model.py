@@ -16,6 +16,7 @@ from fishassess.engines.age.biology import AgeBiology
 from fishassess.engines.age.model import RECRUITMENT_NAMES, AgeModel
 from fishassess.engines.age.population import Drivers
 from fishassess.engines.age.schedule import Schedule
+from fishassess.engines.age.variability import Variability, prior_draws
 from fishassess.engines.aspm.environment import Surroundings
 from fishassess.engines.aspm.fleets import FleetSelectivity
 from fishassess.engines.aspm.history import Dynamics, History, size_per_recruit
@@ -161,9 +162,10 @@ class AgeStructuredProduction(LikelihoodModel, AgeModel):
     def simulate(self, values: dict[str, Array]) -> Trajectory:
         history = self.dynamics.run(values)
         abundance = {survey.name: survey.abundance(history) for survey in self._surveys}
+        catch = values["catch_by_set"].sum(axis=2) if "catch_by_set" in values else self.case.catch
         return Trajectory(
             abundance,
-            untaken_share(self.case.catch, self._taken(history)),
+            untaken_share(catch, self._taken(history)),
             history.spawners[-1] / history.unfished.spawners,
         )
 
@@ -225,6 +227,9 @@ class AgeStructuredProduction(LikelihoodModel, AgeModel):
         values = {each.name: draws.state[each.name] for each in self.space.all}
         years = range(self.years[-1] + 1, self.years[-1] + 1 + steps)
         return self.dynamics.surroundings.projected(stated, values, scenario, years, generator)
+
+    def recruitment_variability(self, draws: Draws, generator: np.random.Generator) -> Variability:
+        return Variability(*prior_draws(len(draws), generator))
 
     def at_age(self, point: Draws) -> dict[str, Series]:
         first = int(self.years[0]), int(self.ages[0])

@@ -27,25 +27,25 @@ class Survey:
             raise bad_input(cause, "Narrow them.", "indices", self.name, "ages")
         is_fishery = measures == "exploitable" and self._time == fishery.catch_time
         weight = biology.life_table(fishery).catch_weight if is_fishery else biology.weight_at(self._time)
-        self._weight = weight * ((first <= ages) & (ages <= last))
+        self.weight = weight * ((first <= ages) & (ages <= last))
         if measures == "spawning":
-            self._weight *= biology.required("maturity", "")
+            self.weight *= biology.required("maturity", "")
         main_fleet = int(np.argmax(case.catch_by_fleet.sum(axis=0)))
         fleet = main_fleet if index.fleet is None else list(case.catches).index(index.fleet)
-        self._fleet = fleet if measures == "exploitable" else None
+        self.fleet = fleet if measures == "exploitable" else None
 
     def abundance(self, history: History) -> Array:
         """Shape (sets, years), in the unit of the catch."""
         by_year, fishing_part = [], self._fishery.fishing_part(self._time)
         for row, year in enumerate(history.fished):
-            numbers, weight = history.numbers[row], self._weight[row]
+            numbers, weight = history.numbers[row], self.weight[row]
             if self._time:
                 numbers = numbers * self._fishery.survival(
                     history.lives[row].mortality, year.pressure, self._time, fishing_part
                 )
             by_year.append(
                 sum_over_ages(
-                    numbers, weight if self._fleet is None else weight * history.selectivities[self._fleet][row]
+                    numbers, weight if self.fleet is None else weight * history.selectivities[self.fleet][row]
                 )
             )
         return np.maximum(np.column_stack(by_year), 1e-100)

@@ -47,6 +47,7 @@ class SequentialModel(CatchAtAgeModel):
     """Its draws also hold `mortality`, `natural_deaths` and `extraction`, each (draws, years, ages)."""
 
     samples_posterior = True
+    curve_is_median = True
 
     def __init__(self, case: Case) -> None:
         assert isinstance(case.settings, MssimSettings)
