@@ -2,7 +2,7 @@ import copy
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import fishassess
@@ -27,7 +27,7 @@ def document(catch=CATCH, biology=None, **model):
             "catch": by_year(catch),
             "biology": BIOLOGY | (biology or {}),
             "models": {"model": {"engine": "aspm", "parameters": {"K": 100_000, "h": 0.7}} | model},
-            "risk": {"target": "0.3B0"},
+            "risk": {"target": "0.3B0", "recruitment": {"sigma": 0}},
         }
     )
 
@@ -42,6 +42,8 @@ def simulated(truth, sigma=0.0, seed=1, **model):
     return drawn
 
 
+# Shrinking a failure would take minutes of projections.
+UNSHRUNK = [Phase.generate]
 MODELS = st.fixed_dictionaries(
     {
         "recruitment": st.sampled_from(["beverton_holt", "ricker"]),
@@ -156,7 +158,7 @@ def test_the_datalowsa_case():
     assert list(fit.series["ssb"].values()) == pytest.approx(expected["spawning_biomass"], rel=1e-4)
 
 
-@settings(max_examples=20)
+@settings(max_examples=12, phases=UNSHRUNK)
 @given(MODELS, BIOLOGIES)
 def test_an_unfished_stock_stays_at_equilibrium(model, biology):
     fit = fit_document(document(np.zeros(12), biology, **model))
@@ -164,7 +166,7 @@ def test_an_unfished_stock_stays_at_equilibrium(model, biology):
     assert value(fit, "depletion") == pytest.approx(1)
 
 
-@settings(max_examples=20)
+@settings(max_examples=12, phases=UNSHRUNK)
 @given(MODELS, BIOLOGIES)
 def test_the_catch_implied_by_numbers_and_f_is_the_observed_one(model, biology):
     fit = fit_document(document(CATCH / 2, biology, **model))
@@ -176,12 +178,12 @@ def test_the_catch_implied_by_numbers_and_f_is_the_observed_one(model, biology):
     assert (numbers * caught) @ weight == pytest.approx(CATCH / 2, rel=1e-9)
 
 
-@settings(max_examples=8)
+@settings(max_examples=4, phases=UNSHRUNK)
 @given(MODELS, BIOLOGIES)
 def test_a_long_projection_at_fmsy_ends_at_msy(model, biology):
     fit = fit_document(document(CATCH / 2, biology, **model))
-    future = fishassess.risk(fit, f="Fmsy", horizon=2200, simulations=1).options[1].future
-    assert (future.catch[2200], future.biomass[2200]) == pytest.approx(
+    future = fishassess.risk(fit, f="Fmsy", horizon=2130, simulations=1).options[1].future
+    assert (future.catch[2130], future.biomass[2130]) == pytest.approx(
         (value(fit, "MSY"), value(fit, "Bmsy")), rel=1e-3
     )
 

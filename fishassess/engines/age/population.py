@@ -25,13 +25,15 @@ class Drivers:
 
     `mortality` gives a step's M at age in place of the average, and `recruitment` is factors, (steps, draws).
     `survival` multiplies the numbers that reach the next 1 January, and `selectivity` that of every fleet; both are
-    factors of shape (steps, draws, ages).
+    factors of shape (steps, draws, ages). `first_recruits`, (draws,), are those of the first projected year, where a
+    survey has already seen them.
     """
 
     mortality: Callable[[int], Array] | None = None
     recruitment: Values = 1.0
     survival: Array | None = None
     selectivity: Array | None = None
+    first_recruits: Array | None = None
 
 
 class AgeState(NamedTuple):
@@ -69,10 +71,11 @@ class AgePopulation:
         cv = scenario.natural_mortality_cv
         self._mortality_factor = positive_factors(cv, "normal", len(draws), for_mortality)[:, None] if cv else 1.0
         self._life = schedule.life.with_mortality(np.asfortranarray(schedule.life.mortality * self._mortality_factor))
-        self._expected, noise = future_recruitment(
-            draws, scenario.recruitment or Recruitment(), first_year, steps, for_recruits, variability
-        )
+        settings = scenario.recruitment or Recruitment()
+        self._expected, noise = future_recruitment(draws, settings, first_year, steps, for_recruits, variability)
         self._noise = noise * drivers.recruitment
+        if drivers.first_recruits is not None and first_year not in settings.fixed:
+            self._expected[0], self._noise[0] = drivers.first_recruits * size, 1
 
     def _fished(self, numbers: Array, life: LifeTable, step: int, harvest: Harvest) -> tuple[FishedYear, Array]:
         """The year, and whether each simulation fell short of the harvest."""

@@ -1,6 +1,6 @@
 """Settings of the `aspm` engine."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -48,6 +48,8 @@ class Environment(Section):
 
 class AspmSettings(AgeBasedSettings):
     """An age-structured production model. Its size is whichever of K, SSB0 and R0 `parameters` names (default K)."""
+
+    ignores: ClassVar[frozenset[str]] = frozenset({"catch_at_age", "indices.at_age"})
 
     engine: Literal["aspm"]
     recruitment: Literal["beverton_holt", "ricker"] = "beverton_holt"

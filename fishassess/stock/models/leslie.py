@@ -1,6 +1,6 @@
 """Settings of the `leslie` engine."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -31,6 +31,8 @@ class LeslieSettings(ModelSettings):
 
     `harvest_ages` are those that the catch is taken from, and `harvest_female_share` is the females in it.
     """
+
+    ignores: ClassVar[frozenset[str]] = frozenset({"biology", "catch_at_age", "indices.at_age", "fleets.selectivity"})
 
     engine: Literal["leslie"]
     matrix: Annotated[list[list[NonNegative]], _CLASSES] | None = None

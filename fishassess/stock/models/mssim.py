@@ -1,6 +1,6 @@
 """Settings of the `mssim` engine. The defaults of priors and criteria are those of Aubone (2015, 5.3 and 5.4)."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -52,6 +52,10 @@ class Anchor(Section):
 
 class MssimSettings(AgeBasedSettings):
     """The simplified sequential model. `biomass_range` is in multiples of the first anchor's biomass."""
+
+    ignores: ClassVar[frozenset[str]] = frozenset(
+        {"biology.natural_mortality", "biology.selectivity", "indices.scale_cv"}
+    )
 
     engine: Literal["mssim"]
     plus_group: Annotated[int, Field(ge=0, le=1000)] | None = None
