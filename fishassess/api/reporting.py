@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from fishassess.api.analyses import diagnose, reference_points
-from fishassess.api.assessment import Step, age_based_models, assess, can_advise, with_steps
+from fishassess.api.assessment import Step, age_based_models, assess, can_advise, with_alternatives, with_steps
 from fishassess.api.core import ProfileSource, StockSource, as_stock, profile_of, risk
 from fishassess.api.sustainability import sustainability, sustainability_limits
 from fishassess.common.errors import FishassessError
@@ -64,7 +64,7 @@ def run_steps(
                     results.findings.append(sustainability_limits(results.models[name].fit))
             except FishassessError as error:
                 results.failures.setdefault(name, error)
-    return results
+    return with_alternatives(results, profile) if "report" in names else results
 
 
 def report(

@@ -114,6 +114,10 @@ class Model(ABC):
     def population(self, draws: Draws, scenario: Scenario, steps: int, generator: np.random.Generator) -> Population:
         """One simulated stock for each draw, ready to be projected for `steps` years."""
 
+    def under_scenario(self, draws: Draws, scenario: Scenario) -> Draws:
+        """The draws with the reference points that hold under this scenario."""
+        return draws
+
     def future_sources(self, point: Draws, scenario: Scenario) -> list[Source]:
         """The uncertainty that `population` adds to that of the draws, or leaves out, under this scenario."""
         return []
