@@ -12,8 +12,8 @@ from fishassess.common.text import Text
 from fishassess.output.names import printable
 
 _IMPORT_COMMENT = """Imported from Lowestoft files, which state neither units nor XSA settings.
-Check `units`, and put your settings under `models.xsa`: fbar_ages, q_plateau_age, power_max_age,
-f_shrink_se, f_shrink_years, f_shrink_ages, min_se, taper_range, taper_power, sum_of_products."""
+Check `units`. The settings under `models.xsa` were chosen to suit the catch and survey ages: replace them with
+your own. Others are power_max_age, f_shrink_years, min_se, taper_range, taper_power and sum_of_products."""
 
 
 def named_files(stated: list[str] | None) -> dict[str, str]:

@@ -17,6 +17,7 @@ from fishassess.stock.lowestoft.removals import Removals
 from fishassess.stock.lowestoft.roles import COMPANION_FILE, ROLES, TUNING
 from fishassess.stock.lowestoft.tuning import read_tuning
 from fishassess.stock.schema import Stock, stock_from
+from fishassess.stock.xsa_settings import suited_xsa_settings
 
 _NUMBERS = ("catch_at_age", "discards_at_age", "total_at_age")
 _BIOLOGY = [role.key for role in ROLES[3:]]
@@ -115,6 +116,10 @@ def import_lowestoft(
     companion = (found.source if found.source.is_dir() else found.source.parent) / COMPANION_FILE
     if companion.exists():
         document = _with_companion(document, read_yaml(companion)[0])
+    else:
+        stock = found.stock(document)
+        assert stock.catch_at_age is not None
+        document["models"]["xsa"] |= suited_xsa_settings(stock.catch_at_age, list(stock.indices.values()))
     return Imported(found.stock(document), found.warnings)
 
 
