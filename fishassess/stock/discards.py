@@ -2,6 +2,9 @@
 
 from dataclasses import replace
 
+import numpy as np
+
+from fishassess.common.arrays import Array
 from fishassess.common.errors import InputError, bad_input, spans
 from fishassess.common.text import Text, as_string
 from fishassess.stock.tables import AgeTable
@@ -39,6 +42,24 @@ def total_catch(total: AgeTable | None, landings: AgeTable | None, discards: Age
         return replace(landings, cells=sums, places=places, doubts=())
     _require_parts_within(total, {key: table for key, table in stated.items() if table is not total})
     return total
+
+
+def landed_share(
+    total: AgeTable, landings: AgeTable | None, discards: AgeTable | None, years: list[int], ages: list[int]
+) -> Array | None:
+    """Of the numbers caught, shape (years, ages); None without discards.
+
+    Where none were caught, or it is not known, it is that age's share over all years.
+    """
+    if (part := landings or discards) is None:
+        return None
+    some, whole = (table.starting_at(ages[0]).array(years, ages) for table in (part, total))
+    known = (whole > 0) & np.isfinite(some)
+    # A part may pass its total by rounding, and by no more.
+    some, whole = np.where(known, np.minimum(some, whole), 0), np.where(known, whole, 0)
+    landed = some if part is landings else whole - some
+    overall = np.divide(landed.sum(axis=0), whole.sum(axis=0), out=np.ones(len(ages)), where=known.any(axis=0))
+    return np.divide(landed, whole, out=np.tile(overall, (len(years), 1)), where=known)
 
 
 def _require_same_cells(stated: dict[str, AgeTable]) -> None:

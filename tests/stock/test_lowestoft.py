@@ -82,6 +82,6 @@ def test_real_stocks_fit_or_say_what_is_in_the_way():
     with pytest.raises(fishassess.InputError, match="missing in 1998, 2001"):
         fishassess.fit(real("cod").stock)
     haddock = real("haddock").stock.document()
-    assert "cohort_without_information" in codes(fit_document(haddock))
-    haddock["models"]["xsa"]["plus_group"] = 8
     assert fit_document(haddock).verdict != "unreliable"
+    haddock["models"]["xsa"] = {"engine": "xsa"}
+    assert "cohort_without_information" in codes(fit_document(haddock))

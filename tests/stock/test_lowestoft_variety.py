@@ -38,7 +38,9 @@ def folder(tmp_path):
 
 @pytest.fixture
 def discards(tmp_path):
-    return shutil.copytree(FAULTS / "lowestoft_discards", tmp_path / "set", ignore=shutil.ignore_patterns("*.ind", "right"))
+    return shutil.copytree(
+        FAULTS / "lowestoft_discards", tmp_path / "set", ignore=shutil.ignore_patterns("*.ind", "right")
+    )
 
 
 @pytest.fixture(scope="module")
@@ -161,7 +163,8 @@ def test_a_unit_in_a_title_is_taken(folder):
 
 def assert_total_with_landings(stock, landed_at_age_1=135):
     fit, total = (
-        fishassess.fit(each, replicates=0) for each in (stock, fishassess.import_lowestoft(FAULTS / "lowestoft_discards/right").stock)
+        fishassess.fit(each, replicates=0)
+        for each in (stock, fishassess.import_lowestoft(FAULTS / "lowestoft_discards/right").stock)
     )
     assert fit.series["ssb"] == pytest.approx(total.series["ssb"], rel=1e-3)
     life = fit.model.life
@@ -193,6 +196,10 @@ def test_a_landed_fraction_splits_the_total(tmp_path):
 
 
 def test_every_reference_set_imports_unedited():
-    folders = [path.parent for path in reference().rglob("*") if path.name in ("cn.dat", "catch_n.dat", "canum.txt", "hadivcn.dat")]
+    folders = [
+        path.parent
+        for path in reference().rglob("*")
+        if path.name in ("cn.dat", "catch_n.dat", "canum.txt", "hadivcn.dat")
+    ]
     assert len(folders) >= 22
     assert all(len(fishassess.import_lowestoft(folder).stock.catch_at_age.years) > 15 for folder in folders)

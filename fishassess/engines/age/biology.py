@@ -14,6 +14,7 @@ from fishassess.dynamics.fishing import Fishery
 from fishassess.dynamics.growth import logistic, mean_of_successive_ages, von_bertalanffy, weight_at_length
 from fishassess.stock.biology import Curve, Growth, LengthCurve
 from fishassess.stock.case import Case
+from fishassess.stock.discards import landed_share
 from fishassess.stock.plausibility import doubtful_biology, impossible_biology, impossible_curve
 from fishassess.stock.tables import AgeTable
 from fishassess.stock.units import KILOGRAMS
@@ -199,7 +200,11 @@ class AgeBiology:
 
     def _with_discards(self, life: LifeTable) -> LifeTable:
         """The weight landed for each fish caught; and, where it is not stated, the catch's from its two parts."""
-        if "catch_at_age" in self.case.settings.ignores or (share := self._landed_share()) is None:
+        stock = self.case.stock
+        if "catch_at_age" in self.case.settings.ignores or stock.catch_at_age is None:
+            return life
+        parts = stock.landings_at_age, stock.discards_at_age
+        if (share := landed_share(stock.catch_at_age, *parts, self.years.tolist(), self.ages.tolist())) is None:
             return life
         landed, discarded = self._part("landings_weight", share), self._part("discard_weight", 1 - share)
         if self.biology.catch_weight is None and landed is not None and discarded is not None:
@@ -209,23 +214,6 @@ class AgeBiology:
         return replace(
             life, landed_weight=self._through_next_year(share) * life.catch_weight if landed is None else landed
         )
-
-    def _landed_share(self) -> Array | None:
-        """Of the numbers caught, (years, ages). Where none were, or it is not known, that age's over all years."""
-        stock, first_age = self.case.stock, int(self.ages[0])
-        part = stock.landings_at_age or stock.discards_at_age
-        if part is None or stock.catch_at_age is None:
-            return None
-        some, total = (
-            each.starting_at(first_age).array(self.years.tolist(), self.ages.tolist())
-            for each in (part, stock.catch_at_age)
-        )
-        known = (total > 0) & np.isfinite(some)
-        # A part may pass its total by rounding, and by no more.
-        some, total = np.where(known, np.minimum(some, total), 0), np.where(known, total, 0)
-        landed = some if part is stock.landings_at_age else total - some
-        overall = np.divide(landed.sum(axis=0), total.sum(axis=0), out=np.ones(len(self.ages)), where=known.any(axis=0))
-        return np.divide(landed, total, out=np.tile(overall, (len(total), 1)), where=known)
 
     def _part(self, key: str, share: Array) -> Array | None:
         """A part's weight for each fish caught. Where it has no fish, its weight may be missing."""

@@ -1,5 +1,6 @@
 """Writes a stock as a set of Lowestoft files."""
 
+import itertools
 from collections.abc import Iterable
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 from fishassess.common import terms
 from fishassess.common.errors import bad_input
 from fishassess.common.text import Text
+from fishassess.stock.discards import landed_share
 from fishassess.stock.indices import Index
 from fishassess.stock.lowestoft.roles import COMPANION_FILE, INDEX_FILE, ROLES, TUNING_FILE
 from fishassess.stock.schema import Stock
@@ -60,6 +62,22 @@ def _fleet(name: str, index: Index) -> list[str]:
     ]
 
 
+def _weight_of_parts(stock: Stock) -> AgeTable | None:
+    """The files hold the total catch, so its weights are those of landings and discards, by their numbers."""
+    biology, total, share = stock.biology, stock.catch_at_age, None
+    if biology and biology.landings_weight and biology.discard_weight and total:
+        first_age = (biology.ages or total.ages)[0]
+        years, ages = _year_span(total), total.starting_at(first_age).ages
+        share = landed_share(total, stock.landings_at_age, stock.discards_at_age, years, ages)
+        tables = (biology.landings_weight, biology.discard_weight)
+    if share is None:
+        return None
+    landed, discarded = (table.starting_at(first_age).array(years, ages) for table in tables)
+    mean = np.where(share > 0, share * landed, 0) + np.where(share < 1, (1 - share) * discarded, 0)
+    cells = zip(itertools.product(years, ages), mean.ravel().tolist(), strict=True)
+    return AgeTable(dict(cells))
+
+
 def _tables(stock: Stock) -> dict[str, DataTable | None]:
     biology, by_fleet = stock.biology, [fleet.catch for fleet in stock.fleets.values() if fleet.catch]
     tables: dict[str, Any] = {role.key: getattr(biology, role.key, None) for role in ROLES}
@@ -70,7 +88,7 @@ def _tables(stock: Stock) -> dict[str, DataTable | None]:
     )
     tables |= {"catch": stock.catch or summed, "catch_at_age": stock.catch_at_age}
     if biology is not None and not (biology.weight_at or biology.interpolate_weight):
-        tables["catch_weight"] = biology.catch_weight or biology.weight
+        tables["catch_weight"] = biology.catch_weight or _weight_of_parts(stock) or biology.weight
     for key in ("f_before_spawning", "m_before_spawning"):
         tables[key] = tables[key] or AgeTable({(None, None): biology.spawning_time if biology else 0.0})
     for role in ROLES:
