@@ -10,19 +10,21 @@ from fishassess.common.arrays import Array
 from fishassess.common.checks import Check
 from fishassess.common.exhibits import Cell, Chart, Exhibit, Table
 from fishassess.common.sources import Source
-from fishassess.common.text import Text, Words
+from fishassess.common.text import Share, Text, Words
 from fishassess.dynamics.cohort import spawning_biomass
 from fishassess.dynamics.fishing import sum_over_ages
 from fishassess.dynamics.recruitment import Form, RecruitmentCurve
 from fishassess.engines.age.model import RECRUITMENT_NAMES
 from fishassess.engines.age.schedule import Schedule
 from fishassess.engines.age.sequential import CatchAtAgeModel
-from fishassess.engines.age.stock_recruit import draw_curve, fit_curve, residual_correlation
+from fishassess.engines.age.stock_recruit import draw_curve, fit_curve, is_on_bound
 from fishassess.engines.results import Draws, Series
 from fishassess.stock.risk import Scenario
 
 # An unfished biomass past this multiple of the largest estimated is the curve's shape speaking, not the data.
 _FAR_OUTSIDE = 2.0
+# The ratio of mean to median recruitment from which the difference is worth a note.
+_NOTABLE_EXCESS = 1.1
 
 
 def curve_source(held: bool) -> Source:
@@ -64,7 +66,6 @@ class CurveFittingModel(CatchAtAgeModel):
                 "survival": self.fishery.exposure(self.life.mortality[:-1], fishing)[1],
                 "slope": curve.slope,
                 "crowding": curve.crowding,
-                "recruitment_correlation": residual_correlation(curve, *pairs),
             }
             schedule = self.schedule(Draws({}, series, state))
             unfished = schedule.equilibrium(np.zeros(len(numbers)))
@@ -93,6 +94,44 @@ class CurveFittingModel(CatchAtAgeModel):
         return draws.series["F"].values[:, self.reference_rows(scenario.average_years)[1]].mean(axis=1)
 
     def curve_checks(self, point: Draws) -> list[Check]:
+        return [*self._extrapolation_checks(point), *self._bound_checks(point), *self._median_checks(point)]
+
+    def _bound_checks(self, point: Draws) -> list[Check]:
+        straight, flat = is_on_bound(self.schedule(point).curve, *self._pairs(point.series))
+        if flat[0]:
+            shape = Text("recruits that do not depend on spawners", "reclutas que no dependen de los reproductores")
+        elif straight[0]:
+            shape = Text("recruits in proportion to spawners", "reclutas proporcionales a los reproductores")
+        else:
+            return []
+        finding = Text(
+            "The best stock-recruit curve is the extreme case of {shape}. Other curves may fit nearly as well, so "
+            "steepness and the MSY reference points can lie at the edge of their intervals, or outside.",
+            "La mejor curva stock-recluta es el caso extremo de {shape}. Otras curvas pueden ajustar casi igual, así "
+            "que h y los puntos de referencia del RMS pueden quedar en el borde de sus intervalos, o fuera.",
+            shape=shape,
+        )
+        return [Check("curve_on_bound", "note", finding)]
+
+    def _median_checks(self, point: Draws) -> list[Check]:
+        schedule, excess = self.schedule(point), np.exp(point.estimates["sigma_R"] ** 2 / 2)
+        if not (excess[0] > _NOTABLE_EXCESS and point.estimates["SSB0"][0] > 0):
+            return []
+        on_mean = replace(schedule, curve=replace(schedule.curve, slope=schedule.curve.slope * excess))
+        finding = Text(
+            "The curve gives median recruitment, and so do the reference points and targets such as 0.3B0. Mean "
+            "recruitment is {excess} higher; on it, unfished spawning biomass is {unfished} {unit} and MSY {msy}.",
+            "La curva da el reclutamiento mediano, y en él se basan los puntos de referencia y objetivos como 0,3B0. "
+            "El reclutamiento medio es un {excess} mayor; con él, la biomasa reproductiva virgen es {unfished} "
+            "{unit} y el RMS {msy}.",
+            excess=Share(excess[0] - 1),
+            unfished=float(on_mean.equilibrium(np.zeros(1)).spawners[0]),
+            unit=self.case.stock.units.biomass_label,
+            msy=float(on_mean.maximum_sustainable_yield()["MSY"][0]),
+        )
+        return [Check("curve_is_median", "note", finding)]
+
+    def _extrapolation_checks(self, point: Draws) -> list[Check]:
         unfished, largest = float(point.estimates["SSB0"][0]), float(point.series["ssb"].values.max())
         if unfished <= _FAR_OUTSIDE * largest:
             return []

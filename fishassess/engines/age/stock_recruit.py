@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fishassess.common.arrays import Array
+from fishassess.common.arrays import Array, Flags
 from fishassess.dynamics.recruitment import Form, RecruitmentCurve
 from fishassess.numerics.search import maximise
 
@@ -74,6 +74,13 @@ def fit_curve(form: Form, spawners: Array, recruits: Array) -> CurveFit:
     return CurveFit(RecruitmentCurve(form, np.exp(log_slope), crowding), squares, sigma)
 
 
+def is_on_bound(curve: RecruitmentCurve, spawners: Array, recruits: Array) -> tuple[Flags, Flags]:
+    """Whether each curve is as straight as the search allows, and whether it is as flat."""
+    pairs = _Pairs(curve.form, spawners, recruits)
+    least, most = (pairs.searched_crowding(np.full(len(spawners), share)) for share in (0.01, 0.99))
+    return curve.crowding <= least, curve.crowding >= most
+
+
 def residual_correlation(curve: RecruitmentCurve, spawners: Array, recruits: Array) -> Array:
     """The lag-1 autocorrelation of log residuals, (sets,), held between 0 and 0.8.
 
@@ -86,14 +93,15 @@ def residual_correlation(curve: RecruitmentCurve, spawners: Array, recruits: Arr
 
 
 def _drawn_crowding(pairs: _Pairs, best: CurveFit, worth: Array, generator: np.random.Generator) -> Array:
-    """From its marginal posterior, which is the prior times squares^(−(n − 1) / 2) for n independent pairs."""
+    """From its marginal posterior: the prior times squares^(−(n − 1) / 2), their rise being scaled by `worth`."""
     sets = np.arange(len(worth))
     lower, width = np.zeros(len(sets)), np.full(len(sets), 1 / _CELLS)
     if pairs.form == "ricker":
         width = width * (4 + 2 * best.curve.crowding / pairs.prior_crowding(np.ones(1)))
     for narrowing in range(_NARROWINGS + 1):
         squares = [pairs.profiled(pairs.prior_crowding(lower + (cell + 0.5) * width))[1] for cell in range(_CELLS)]
-        density = -(worth - 1) / 2 * np.log(np.maximum(squares, 1e-300))
+        scaled = best.squares + worth * (np.array(squares) - best.squares)
+        density = -(pairs.count - 1) / 2 * np.log(np.maximum(scaled, 1e-300))
         if narrowing < _NARROWINGS:
             near = density >= density.max(axis=0) - _NEGLIGIBLE
             first = np.maximum(near.argmax(axis=0) - 1, 0)
@@ -112,10 +120,9 @@ def draw_curve(form: Form, spawners: Array, recruits: Array, generator: np.rando
     """
     pairs, best = _Pairs(form, spawners, recruits), fit_curve(form, spawners, recruits)
     correlation = np.nan_to_num(residual_correlation(best.curve, spawners, recruits))
-    worth = np.maximum(pairs.count * (1 - correlation) / (1 + correlation), np.clip(pairs.count, 2, 4))
+    worth = (1 - correlation) / (1 + correlation)
     crowding = _drawn_crowding(pairs, best, worth, generator)
     log_slope, squares = pairs.profiled(crowding)
-    freedom = np.maximum(pairs.count - 1, 1)
-    sigma = np.sqrt(np.maximum(squares, 0) / generator.chisquare(freedom))
-    slope = np.exp(log_slope + sigma / np.sqrt(worth) * generator.standard_normal(len(sigma)))
+    sigma = np.sqrt(np.maximum(best.squares, 0) / generator.chisquare(np.maximum(pairs.count - 2, 1)))
+    slope = np.exp(log_slope + sigma / np.sqrt(worth * pairs.count) * generator.standard_normal(len(sigma)))
     return CurveFit(RecruitmentCurve(form, slope, crowding), squares, sigma)

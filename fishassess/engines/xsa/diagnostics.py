@@ -9,6 +9,7 @@ from fishassess.common.arrays import Array, Flags
 from fishassess.common.checks import Check
 from fishassess.common.errors import spans
 from fishassess.common.text import Text, Words
+from fishassess.dynamics.vpa import mean_survival
 from fishassess.engines.results import IndexFit
 from fishassess.engines.xsa.calibration import power_series, regression, tapered_sum
 from fishassess.engines.xsa.iteration import Outcome, Xsa
@@ -53,15 +54,24 @@ class Diagnostics:
                 tapered_sum(self.tuning, self.last.log_index - self.last.log_numbers)[0] / self.tuning.taper_sum
             )
 
+    def _predicted(self, series: int | np.integer) -> Array:
+        """The index in every year, by inverting its calibration; NaN for a cohort without fish."""
+        tuning, line = self.tuning, self.last.calibration
+        column, first = tuning.age_column[series], tuning.first_of_series[series]
+        total = self.last.fishing[0, :, column] + self.xsa.mortality[:, column]
+        numbers = self.last.numbers[0, :, column]
+        log_index = (np.log(np.where(numbers > 0, numbers, np.nan)) - line.intercept[0, series]) / line.slope[0, series]
+        with np.errstate(over="ignore"):
+            return np.exp(log_index) * mean_survival(total, tuning.start[[first]], tuning.end[[first]])
+
     def index_fits(self) -> list[IndexFit]:
         """Each series that counts, on the scale of its index."""
         tuning, fits = self.tuning, []
         for series in np.flatnonzero(tuning.usable):
             own = tuning.counted & (tuning.series == series)
             residuals = self.residuals[own] / self.last.calibration.slope[0, series]
-            observed, predicted = np.full((2, len(tuning.years)), np.nan)
+            observed, predicted = np.full(len(tuning.years), np.nan), self._predicted(series)
             observed[tuning.row[own]] = np.exp(tuning.log_index[own])
-            predicted[tuning.row[own]] = np.exp(tuning.log_index[own] - residuals)
             sd = np.full(len(tuning.years), max(float(np.sqrt(np.mean(residuals**2))), 1e-12))
             name, age = self.tuning.name_of(series)
             fits.append(IndexFit(name, tuning.years, observed, predicted, sd, age))

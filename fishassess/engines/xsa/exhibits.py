@@ -6,7 +6,7 @@ import numpy as np
 
 from fishassess.common import terms
 from fishassess.common.exhibits import Bubbles, Cell, Chart, Exhibit, Layer, Line, Panel, Table
-from fishassess.common.text import Share, Text, Words, with_unit
+from fishassess.common.text import Share, Text, Words, joined, with_unit
 from fishassess.engines.age.catches import Catches
 from fishassess.engines.labels import Label
 from fishassess.engines.results import Draws
@@ -40,8 +40,15 @@ def _summary(catches: Catches, point: Draws, labels: dict[str, Label]) -> Table:
     if np.isfinite(catches.factors).any():
         columns.append(catches.factors)
         headers.append(Text("Sum-of-products factor", "Factor de suma de productos"))
+    columns.append(point.state["numbers"][0, :-1].sum(axis=1))
+    headers.append(with_unit(Text("Total numbers", "Número total"), labels["numbers"].unit))
+    means = [
+        Text("{name}: {mean}", "{name}: {mean}", name=header, mean=float(column.mean()))
+        for header, column in zip(headers[1:], columns[: len(names)], strict=False)
+    ]
+    note = Text("Means of all years. {means}.", "Medias de todos los años. {means}.", means=joined("; ", *means))
     rows = [[year, *row] for year, row in zip(catches.years.tolist(), np.column_stack(columns).tolist(), strict=True)]
-    return Table("summary", Text("XSA summary", "Resumen del XSA"), headers, rows)
+    return Table("summary", Text("XSA summary", "Resumen del XSA"), headers, rows, [note])
 
 
 def _residuals(diagnostics: Diagnostics) -> Iterator[Exhibit]:

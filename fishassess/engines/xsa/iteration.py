@@ -22,7 +22,7 @@ _ITERATIONS_BEFORE_POWER = 5
 _SLIGHT_FISHING = 0.05
 _SETTLED_SURVIVORS = 1e-8
 # Sets are worked in blocks of about this many cells or observations, which stay in the processor's cache.
-_BLOCK_CELLS, _FEWEST_SETS = 60_000, 16
+_BLOCK_CELLS, _FEWEST_SETS = 100_000, 100
 # For `settle`: the largest change in any log survivors that counts as none, and the longest leap in them.
 _NO_CHANGE, _LONGEST_LEAP, _MOST_LEAPS = 1e-6, 0.5, 150
 # The least error of a pattern of F by age that is borrowed without its level.

@@ -10,16 +10,19 @@ from fishassess.common.errors import FitError
 from fishassess.common.exhibits import Exhibit
 from fishassess.common.sources import Source
 from fishassess.common.text import Text
+from fishassess.engines.age.at_age_exhibits import age_composition, means_by_age
 from fishassess.engines.age.catches import Catches
 from fishassess.engines.age.curve_model import CurveFittingModel, curve_source
 from fishassess.engines.age.model import RECRUITMENT_NAMES
+from fishassess.engines.replicate_checks import replicate_checks
 from fishassess.engines.results import Draws, Refits, Replicates, Series, Solution
 from fishassess.engines.xsa.diagnostics import Diagnostics
 from fishassess.engines.xsa.exhibits import diagnostic_exhibits
 from fishassess.engines.xsa.iteration import DataSets, Outcome, Xsa
 from fishassess.engines.xsa.later_years import carried_survivors, lengthened_catches
+from fishassess.engines.xsa.plus_group import plus_group_checks, with_plus_group
 from fishassess.engines.xsa.replicates import centred, refitted_survivors
-from fishassess.engines.xsa.sensitivity import Sensitivity, Variant, sensitivity_checks, variants_of
+from fishassess.engines.xsa.sensitivity import Variant, sensitivity_checks, variants_of
 from fishassess.engines.xsa.tuning import Tuning
 from fishassess.stock.case import Case
 from fishassess.stock.models.xsa import XsaSettings
@@ -53,33 +56,17 @@ class ExtendedSurvivors(CurveFittingModel):
             year=int(self.years[-1]) + 1,
         )
 
-    def _with_plus_group(
-        self, true_numbers: Array, true_fishing: Array, survivors: Array, catch: Array | None = None
-    ) -> tuple[Array, Array]:
-        """Numbers through the year after the last catch, and F. The plus group takes the oldest true age's F and M."""
-        years, catch = len(self.years), self.catches.numbers[None] if catch is None else catch
-        rate = np.where(true_fishing[:, :, -1] > 0, true_fishing[:, :, -1], true_fishing[:, :, -2])
-        numbers = np.empty((len(rate), years + 1, len(self.ages)))
-        with np.errstate(all="ignore"):
-            exposure, survival = self.fishery.exposure(self.life.mortality[:-1, -2], rate)
-            numbers[:, :-1, :-1] = true_numbers
-            numbers[:, :-1, -1] = catch[:, :, -1] / np.where(rate > 0, rate * exposure, np.inf)
-            # A year without catch says nothing of the plus group, so it holds the survivors of the year before.
-            closed = ~catch.any(axis=2)
-            for row in np.flatnonzero(closed[:, 1:].any(axis=0)) + 1:
-                carried = numbers[:, row - 1, -2:].sum(axis=1) * survival[:, row - 1]
-                numbers[:, row, -1] = np.where(closed[:, row], carried, numbers[:, row, -1])
-            numbers[:, -1, 1:-1] = survivors[:, years:]
-            numbers[:, -1, -1] = survivors[:, years - 1] + numbers[:, -2, -1] * survival[:, -1]
-            recruits = true_numbers[:, :, 0]
-            numbers[:, -1, 0] = np.exp(np.mean(np.log(recruits), axis=1, where=recruits > 0))
-        return numbers, np.concatenate([true_fishing, rate[:, :, None]], axis=2)
+    def _whole(self, outcome: Outcome, catch: Array | None = None) -> tuple[Array, Array]:
+        catch = self.catches.numbers[None] if catch is None else catch
+        return with_plus_group(*outcome[:3], catch[:, :, -1], self.xsa.mortality[:, -1])
 
     def _rebuilt(self, survivors: Array) -> tuple[Array, Array]:
         """The numbers and F at every age that these survivors and the catches imply."""
         with np.errstate(all="ignore"):
             numbers, fishing, _ = self.xsa.cohort_analysis(survivors, self.xsa.catch[None])
-        return self._with_plus_group(numbers, fishing, survivors)
+        return with_plus_group(
+            numbers, fishing, survivors, self.catches.numbers[None, :, -1], self.xsa.mortality[:, -1]
+        )
 
     def _present_spawners(self, survivors: Array) -> Array:
         return self.spawners(*self._rebuilt(survivors))[:, -1]
@@ -97,7 +84,7 @@ class ExtendedSurvivors(CurveFittingModel):
             outcome = self.xsa.settle(
                 DataSets(log_index, true_catch), carried_survivors(previous, true_catch, self.xsa)
             )
-        draws = self.described(*self._with_plus_group(*outcome[:3], catch), catch=catch)
+        draws = self.described(*self._whole(outcome, catch), catch=catch)
         finite = np.isfinite(draws.state["numbers"].sum(axis=(1, 2)) + draws.state["slope"])
         return Refits(draws, outcome.converged, np.zeros(len(log_index), dtype=bool), ~finite)
 
@@ -133,12 +120,14 @@ class ExtendedSurvivors(CurveFittingModel):
         survivors, converged = refitted_survivors(free, method, count, for_indices)
         finite = np.isfinite(self._present_spawners(survivors))
         if not finite.any():
-            return Replicates(method, count, None, failed=count)
+            return Replicates(method, count, None, failed=count, checks=replicate_checks(count, 0, 0, count))
         survivors = centred(survivors[finite], estimate, free.outcome.survivors, self._present_spawners)
         draws = self.described(*self._rebuilt(survivors), for_curve)
         kept = np.flatnonzero(np.isfinite(draws.state["slope"]))
-        unsettled = int((~converged[finite][kept]).sum())
-        return Replicates(method, count, draws.take(kept) if len(kept) else None, 0, unsettled, count - len(kept))
+        troubles = 0, int((~converged[finite][kept]).sum()), count - len(kept)
+        return Replicates(
+            method, count, draws.take(kept) if len(kept) else None, *troubles, replicate_checks(count, *troubles)
+        )
 
     def _sources(self) -> list[Source]:
         full = self.settings.uncertainty == "full"
@@ -158,22 +147,24 @@ class ExtendedSurvivors(CurveFittingModel):
     def _exhibits(self, diagnostics: Diagnostics, point: Draws) -> list[Exhibit]:
         return [
             *diagnostic_exhibits(diagnostics, self.catches, point, self.labels),
+            means_by_age(self, point),
+            age_composition(self),
             *self.curve_exhibits(point),
             self.biology_chart(point),
         ]
-
-    def _sensitivity(self, outcome: Outcome) -> Sensitivity:
-        return variants_of(self.case, self.xsa, outcome, self._present_spawners)
 
     def solve(self, run: Run) -> Solution:
         outcome = self.xsa.run(self.tuning.log_index[None])
         diagnostics = Diagnostics(self.xsa, outcome)
         if not (np.isfinite(outcome.numbers).all() and np.isfinite(outcome.survivors).all()):
             raise FitError(diagnostics.breakdown())
-        point = self.described(*self._with_plus_group(*outcome[:3]))
+        point = self.described(*self._whole(outcome))
         first_year, numbers = int(self.years[0]), point.state["numbers"].copy()
         numbers[:, -1, 0] = np.nan
-        indices, sensitivity = diagnostics.index_fits(), self._sensitivity(outcome)
+        indices, sensitivity = (
+            diagnostics.index_fits(),
+            variants_of(self.case, self.xsa, outcome, self._present_spawners),
+        )
         sample = partial(self._sample, run.bootstrap or self.default_bootstrap, outcome.survivors, sensitivity.basis)
         factors = dict(zip(self.years.tolist(), self.catches.factors, strict=True))
         return Solution(
@@ -187,6 +178,7 @@ class ExtendedSurvivors(CurveFittingModel):
             checks=[
                 *diagnostics.checks(),
                 *sensitivity_checks(sensitivity, self.labels["B_last"]),
+                *plus_group_checks(point, self.life, int(self.years[-1])),
                 *self.catches.checks(),
                 *self.tuning.checks,
                 *self.curve_checks(point),

@@ -13,7 +13,7 @@ Count = Annotated[int, Field(ge=0, le=1000)]
 class XsaSettings(AgeBasedSettings):
     """Extended survivors analysis."""
 
-    ignores: ClassVar[frozenset[str]] = frozenset({"indices.values", "biology.selectivity", "fleets.selectivity"})
+    ignores: ClassVar[frozenset[str]] = frozenset({"indices.values", "biology.selectivity"})
 
     engine: Literal["xsa"]
     plus_group: Count | None = None

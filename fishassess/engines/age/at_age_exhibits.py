@@ -1,0 +1,51 @@
+"""Tables and charts by age that any catch-at-age engine can show."""
+
+import numpy as np
+
+from fishassess.common import terms
+from fishassess.common.arrays import Array, Integers
+from fishassess.common.errors import spans
+from fishassess.common.exhibits import Bubbles, Cell, Chart, Panel, Table
+from fishassess.common.text import Text, Words, with_unit
+from fishassess.engines.age.sequential import CatchAtAgeModel
+from fishassess.engines.results import Draws
+
+
+def means_by_age(model: CatchAtAgeModel, point: Draws) -> Table:
+    """The margins of the tables of N and F at age."""
+    (first, last), reference = model.reference_rows(None)
+    numbers, fishing, unit = point.state["numbers"][0, :-1], point.state["pressure"][0], model.labels["numbers"].unit
+    present = numbers > 0
+    geometric = np.exp(np.log(np.where(present, numbers, 1)).sum(axis=0) / np.maximum(present.sum(axis=0), 1))
+    columns = np.column_stack(
+        [numbers.mean(axis=0), geometric * present.any(axis=0), fishing.mean(axis=0), fishing[reference].mean(axis=0)]
+    )
+    headers: list[Words] = [
+        terms.AGE,
+        with_unit(Text("Mean N", "N medio"), unit),
+        with_unit(Text("Geometric mean N", "Media geométrica de N"), unit),
+        Text("Mean F", "F media"),
+        Text("Mean F, {years}", "F media, {years}", years=spans(range(first, last + 1))),
+    ]
+    rows: list[list[Cell]] = [[age, *row] for age, row in zip(model.ages.tolist(), columns.tolist(), strict=True)]
+    title = Text("Means by age, {years}", "Medias por edad, {years}", years=spans(model.years))
+    return Table("means_by_age", title, headers, rows, detail=True)
+
+
+def _shares(title: Words, years: Integers, ages: Integers, numbers: Array) -> Panel:
+    rows, columns = np.nonzero(numbers > 0)
+    shares = numbers[rows, columns] / np.nansum(numbers, axis=1)[rows]
+    key = Text("Share of the year", "Proporción del año")
+    return Panel(terms.YEAR, terms.AGE, [Bubbles(years[rows], ages[columns], shares, key)], title, from_zero=False)
+
+
+def age_composition(model: CatchAtAgeModel) -> Chart:
+    """The share of each age in a year's numbers. A strong year class shows as a rising diagonal."""
+    panels = [_shares(terms.CATCH, model.years, model.ages, model.catches.numbers)]
+    for name, index in model.case.stock.indices.items():
+        table, chosen = index.at_age, model.case.settings.indices
+        if table is not None and len(table.ages) > 1 and (chosen is None or name in chosen):
+            numbers = table.array(table.years, table.ages)
+            if (numbers > 0).any():
+                panels.append(_shares(name, np.array(table.years), np.array(table.ages), numbers))
+    return Chart("age_composition", Text("Age composition", "Composición por edades"), panels, "data")
