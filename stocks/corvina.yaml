@@ -45,6 +45,7 @@ models:
   published:
     notes: Table 4, run c.
     like: schaefer
+    uncertainty: narrow
     parameters: {r: 0.368, K: 460271, q: 4.7e-7, sigma: 0.108}
   aspm:
     notes: The report estimates steepness but does not print it; 0.75 is assumed.

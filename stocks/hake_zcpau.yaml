@@ -38,6 +38,7 @@ models:
     engine: production
     form: schaefer
     years: [1991, 2000]
+    uncertainty: narrow
     parameters:
       r: {fixed: 0.5452}
       K: {fixed: 670780}

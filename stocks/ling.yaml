@@ -44,6 +44,7 @@ models:
   published:
     notes: The paper's fit, a point on the ridge that joins r and K.
     like: schaefer
+    uncertainty: narrow
     parameters:
       r: {fixed: 0.2338}
   fox: {engine: production, form: fox}

@@ -44,10 +44,12 @@ models:
   published:
     notes: Table 2, with r = 4 MSY / K.
     engine: production
+    uncertainty: narrow
     parameters: {r: 0.2736, K: 264120, q: 2.13e-6, sigma: 0.14}
   published_fox:
     notes: Table 3.
     engine: production
+    uncertainty: narrow
     form: fox
     parameters: {r: 0.19, K: 279000}
   aspm:

@@ -14,7 +14,10 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from fishassess.cli.messages import speak
 from fishassess.common.errors import bad_input
+from fishassess.common.text import Text
+from fishassess.common.workers import using_cores
 
 
 class Lang(StrEnum):
@@ -33,7 +36,7 @@ class OutputOptions:
     out: Annotated[Path, Option(metavar="DIR", help="Results go to DIR/<file stem>/.")] = Path("results")
     json: Annotated[bool, Option("--json", help="Print the result document and nothing else.")] = False
     plots: Annotated[bool | None, Option("--plots/--no-plots", help="Draw plots.", show_default=False)] = None
-    lang: Annotated[Lang | None, Option(help="Language of tables, verdicts, plots and the report.")] = None
+    lang: Annotated[Lang | None, Option(help="Language of tables, messages, plots and the report.")] = None
     config: Annotated[Path | None, Option(metavar="FILE", help="A run profile. Flags override it.")] = None
 
 
@@ -46,6 +49,8 @@ class RunOptions(OutputOptions):
     bootstrap: Annotated[str | None, Option(metavar="parametric|residual", help="How replicates are made.")] = None
     seed: Seed = None
     strict: Annotated[bool, Option("--strict", help="Exit with 4 on an unreliable verdict.")] = False
+    details: Annotated[bool, Option("--details", help="Print every model's full tables and caveats.")] = False
+    workers: Annotated[int | None, Option(metavar="N", help="Processes at once. Default: one for each core.")] = None
 
 
 @dataclass
@@ -53,7 +58,9 @@ class RiskOptions:
     target: Annotated[
         list[str] | None, Option(metavar="AMOUNT", help="0.3B0, 30%B0, 0.3K, 0.5Bmsy, 400000t or 400kt. Repeatable.")
     ] = None
-    max_risk: Annotated[float | None, Option(metavar="P", help="The largest acceptable risk. Default 0.1.")] = None
+    max_risk: Annotated[str | None, Option(metavar="P", help="The largest acceptable risk: 0.1 (default) or 10%.")] = (
+        None
+    )
     horizon: Annotated[list[int] | None, Option(metavar="YEAR", help="A calendar year. Repeatable.")] = None
     criterion: Annotated[
         str | None, Option(metavar="NAME", help="horizon (default), any_year, worst_year or mean.")
@@ -82,7 +89,8 @@ class RiskOptions:
 def key_and_value(text: str) -> tuple[str, str]:
     key, sign, value = text.rpartition("=")
     if not (key and sign and value):
-        raise bad_input(f"'{text}' is not of the form key=value", "See --help for an example.")
+        cause = Text("'{text}' is not of the form key=value", "'{text}' no tiene la forma clave=valor", text=text)
+        raise bad_input(cause, Text("See --help for an example.", "Vea un ejemplo con --help."))
     return key.strip(), value.strip(" ,")
 
 
@@ -97,9 +105,15 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
+        speak("es" if arguments.get("lang") == "es" else "en")
+        workers = arguments.get("workers")
+        if workers is not None and workers < 1:
+            cause = Text("there must be at least one worker", "debe haber al menos un proceso")
+            raise bad_input(cause, Text("Raise --workers.", "Aumente --workers."))
         for name, group in groups.items():
             arguments[name] = group(**{field.name: arguments.pop(field.name) for field in dataclasses.fields(group)})
-        command(**arguments)
+        with using_cores(workers):
+            command(**arguments)
 
     run.__signature__ = inspect.Signature([each.replace(kind=each.KEYWORD_ONLY) for each in flat])  # type: ignore[attr-defined]
     run.__annotations__ = {each.name: each.annotation for each in flat}

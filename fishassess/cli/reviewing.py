@@ -10,6 +10,7 @@ from typer import Argument, Option
 from fishassess.cli.messages import print_error, print_note
 from fishassess.cli.options import RiskOptions, RunOptions, Stocks, key_and_value
 from fishassess.common.errors import bad_input
+from fishassess.common.text import Text
 
 
 def diagnose(
@@ -29,7 +30,7 @@ def diagnose(
 
 
 def report(options: RunOptions, question: RiskOptions, stocks: Stocks = None) -> None:
-    """Assess the first model in full, and write one HTML report and one workbook."""
+    """Assess the first model in full, and write the report, as HTML and Word, and a workbook."""
     from fishassess.api.reporting import run_steps
     from fishassess.cli.runner import profile_from, run_stocks
     from fishassess.output.report import write_report
@@ -61,11 +62,23 @@ def compare(
     profile = profile_from(options, question)
     if all(path.is_dir() or path.suffix.lower() == ".json" for path in sources):
         if vary or weight:
-            raise bad_input("stored results cannot be varied or pooled", "Name the stock file instead.")
+            raise bad_input(
+                Text(
+                    "stored results cannot be varied or pooled",
+                    "los resultados guardados no se pueden variar ni combinar",
+                ),
+                Text("Name the stock file instead.", "Indique el archivo del stock."),
+            )
         comparison, stem = comparing.compare_results(sources, options.model or ()), "stored"
     elif len(sources) > 1:
         raise bad_input(
-            "compare takes one stock file, or stored results", "Fit the stocks first, and name their results."
+            Text(
+                "compare takes one stock file, or stored results",
+                "compare recibe un solo archivo de stock, o resultados guardados",
+            ),
+            Text(
+                "Fit the stocks first, and name their results.", "Ajuste primero los stocks e indique sus resultados."
+            ),
         )
     else:
         values = {
@@ -75,7 +88,10 @@ def compare(
         try:
             weights = {name: float(text) for name, text in map(key_and_value, weight or ())}
         except ValueError:
-            raise bad_input("a weight is not a number", "Write it like schaefer=2.") from None
+            raise bad_input(
+                Text("a weight is not a number", "una ponderación no es un número"),
+                Text("Write it like schaefer=2.", "Escríbala así: schaefer=2."),
+            ) from None
         with progress_bar(profile.lang):
             comparison = comparing.compare(
                 sources[0],
@@ -98,7 +114,6 @@ def compare(
 def batch(
     options: RunOptions,
     manifest: Annotated[Path, Argument(help="A manifest such as configs/ci.yaml.")],
-    workers: Annotated[int | None, Option(metavar="N", help="Stocks run at once. Default: one for each core.")] = None,
     baseline: Annotated[
         Path | None, Option(metavar="FILE", help="Check against it; exit with 5 if it differs.")
     ] = None,
@@ -111,14 +126,23 @@ def batch(
     from fishassess.cli.runner import finish, profile_from, say_written
     from fishassess.output.baseline import summary_table
     from fishassess.output.document import to_json
+    from fishassess.output.overview import baseline_sentence
     from fishassess.output.terminal import Terminal, progress_bar
 
     if options.model:
-        raise bad_input("a batch takes its models from the manifest", "List them there, under each stock.")
+        raise bad_input(
+            Text("a batch takes its models from the manifest", "un lote toma sus modelos del manifiesto"),
+            Text("List them there, under each stock.", "Indíquelos allí, bajo cada stock."),
+        )
     profile = profile_from(options)
     with progress_bar(profile.lang):
         results = batching.batch(
-            manifest, options.out, workers=workers, baseline=baseline, save_baseline=save_baseline, config=profile
+            manifest,
+            options.out,
+            workers=options.workers,
+            baseline=baseline,
+            save_baseline=save_baseline,
+            config=profile,
         )
     stocks = results.summary["stocks"]
     if options.json:
@@ -127,10 +151,13 @@ def batch(
         terminal = Terminal(profile.lang)
         terminal.table(summary_table(stocks))
         say_written(terminal, results.index_page)
+        differs = bool((results.summary["baseline"] or {}).get("differences"))
+        sentence = baseline_sentence(results.summary["baseline"], save_baseline, bool(results.exit_code))
+        terminal.say(sentence, "bold red" if differs else "bold")
     for error in (error for stock in stocks for error in stock["errors"]):
         print_note(f"Error: {error}", to_stderr=True)
     for difference in (results.summary["baseline"] or {}).get("differences", ()):
-        print_note(f"Baseline: {difference}", to_stderr=True)
+        print_note(Text("Baseline: {what}", "Línea de base: {what}", what=difference), to_stderr=True)
     finish(results.exit_code, [model["verdict"] for stock in stocks for model in stock["models"].values()], options)
 
 

@@ -11,13 +11,15 @@ import typer
 from fishassess.api.assessment import Step, assess
 from fishassess.api.core import profile_of
 from fishassess.api.locations import DEFAULT_FOLDER, last_fit, remember_last_fit, stock_files
-from fishassess.cli.messages import print_error, print_note
+from fishassess.cli.messages import print_error, print_note, speak
 from fishassess.cli.options import OutputOptions, RiskOptions, RunOptions, key_and_value
 from fishassess.common import terms
+from fishassess.common.checks import verdict_of
 from fishassess.common.errors import FishassessError, bad_input
-from fishassess.common.text import Text, render
+from fishassess.common.text import Text
 from fishassess.output.document import result_document, to_json
-from fishassess.output.files import RESULTS_FILE, exhibit_files, write_analysis, write_results
+from fishassess.output.exhibit_files import exhibit_files
+from fishassess.output.files import RESULTS_FILE, write_analysis, write_results
 from fishassess.output.names import file_name
 from fishassess.output.results import StockResults
 from fishassess.output.terminal import Terminal, progress_bar
@@ -40,7 +42,9 @@ def profile_from(options: OutputOptions, risk: RiskOptions | None = None) -> Pro
         flags["risk"] = stated | {
             "options": [{"rule": dict(map(key_and_value, rule.split()))} for rule in risk.rule or ()] or None
         }
-    return profile_of(options.config, **flags)
+    profile = profile_of(options.config, **flags)
+    speak(profile.lang)
+    return profile
 
 
 def named_or_default(
@@ -56,16 +60,21 @@ def named_or_default(
     elif DEFAULT_FOLDER.is_dir():
         files, reason = stock_files([DEFAULT_FOLDER]), Text("every file in ./stocks", "todos los archivos de ./stocks")
     else:
-        raise bad_input("no stock file is named", "Name one. `fishassess init --example ling` writes an example.")
+        fix = Text(
+            "Name one. `fishassess init --example ling` writes an example.",
+            "Indique uno. `fishassess init --example ling` escribe un ejemplo.",
+        )
+        raise bad_input(Text("no stock file is named", "no se indicó un archivo de stock"), fix)
     note = Text(
         "Using {reason}: {files}", "Se usa {reason}: {files}", reason=reason, files=[str(each) for each in files]
     )
-    print_note(render(note, profile.lang), to_stderr=quiet)
+    print_note(note, to_stderr=quiet)
     return files
 
 
 def say_written(terminal: Terminal, path: Path) -> None:
-    terminal.say(Text("\nWritten to {path}", "\nEscrito en {path}", path=str(path)))
+    terminal.console.print()
+    terminal.say(Text("Written to {path}", "Escrito en {path}", path=str(path)))
 
 
 def run_stocks(
@@ -88,12 +97,10 @@ def run_stocks(
                 has_results = bool(results.models or results.findings)
                 written = write(results, options.out, profile) if write and has_results else None
             finished += [results] if has_results else []
-            if not options.json:
-                terminal.results(results, shown)
             if written is not None:
                 remember_last_fit(options.out, path)
-                if not options.json:
-                    say_written(terminal, written)
+            if not options.json:
+                _show(terminal, results, shown, written, options.details)
         except FishassessError as error:
             failures.append(error)
         for failure in {str(each): each for each in failures}.values():
@@ -102,6 +109,19 @@ def run_stocks(
     if options.json and finished:
         sys.stdout.write(to_json(result_document(finished, profile.lang)))
     finish(errors[0].exit_code if errors else 0, [results.verdict for results in finished], options)
+
+
+def _show(
+    terminal: Terminal, results: StockResults, shown: Collection[str] | None, written: Path | None, details: bool
+) -> None:
+    """The advice comes last, where the eye rests when the command ends."""
+    if shown is None and len(results.models) > 1 and not details:
+        terminal.overview(results)
+    else:
+        terminal.results(results, None if details and shown == () else shown)
+    if written is not None:
+        say_written(terminal, written)
+    terminal.conclusions(results)
 
 
 def run_step(
@@ -140,10 +160,14 @@ def show_comparison(comparison: "Comparison", stem: str, options: RunOptions, pr
     if comparison.pooled is not None:
         terminal.verdict(comparison.pooled.checks)
     say_written(terminal, folder)
+    if comparison.pooled is not None:
+        terminal.conclusion(comparison.pooled, verdict_of(comparison.pooled.checks))
 
 
 def finish(exit_code: int, verdicts: list[str], options: RunOptions) -> None:
     if not exit_code and options.strict and "unreliable" in verdicts:
-        print_note("--strict: a verdict is unreliable.", to_stderr=True)
+        print_note(
+            Text("--strict: a verdict is unreliable.", "--strict: hay un veredicto no confiable."), to_stderr=True
+        )
         exit_code = STRICT_EXIT_CODE
     raise typer.Exit(exit_code)

@@ -6,6 +6,7 @@ from typer import Option
 
 from fishassess.cli.options import RunOptions, Stocks
 from fishassess.common.errors import bad_input
+from fishassess.common.text import Text
 
 
 def _shares(text: str | None, option: str) -> float | list[float] | None:
@@ -18,8 +19,17 @@ def _shares(text: str | None, option: str) -> float | list[float] | None:
     except ValueError:
         shares = []
     if not shares or not all(0 <= share <= 1 for share in shares):
-        fix = "Give a proportion from 0 to 1 for each age, like 0.04,0.05,0.07, or one for all, like 0.1."
-        raise bad_input(f"{option}: '{text[:80]}' is not a list of proportions", fix)
+        cause = Text(
+            "{option}: '{text}' is not a list of proportions",
+            "{option}: '{text}' no es una lista de proporciones",
+            option=option,
+            text=text[:80],
+        )
+        fix = Text(
+            "Give a proportion from 0 to 1 for each age, like 0.04,0.05,0.07, or one for all, like 0.1.",
+            "Indique una proporción de 0 a 1 para cada edad, como 0.04,0.05,0.07, o una para todas, como 0.1.",
+        )
+        raise bad_input(cause, fix)
     return shares if len(shares) > 1 else shares[0]
 
 

@@ -22,7 +22,10 @@ Colour = int | Literal["black", "grey", "red", "orange", "yellow", "green"]
 
 @dataclass(frozen=True)
 class Table:
-    """`name` is the file stem. A `detail` table goes to files and the report, but not to the terminal."""
+    """`name` is the file stem. A `detail` table goes to files and the report, but not to the terminal.
+
+    The first `keys` columns tell the rows apart, and are repeated where a wide table is continued.
+    """
 
     name: str
     title: Words
@@ -31,6 +34,7 @@ class Table:
     notes: Sequence[Words] = ()
     topic: Topic = "fit"
     detail: bool = False
+    keys: int = 1
 
     def is_text(self, column: int) -> bool:
         """Whether a column is mostly words, and so aligned to the left."""
@@ -44,6 +48,7 @@ class Line:
     label: Words = ""
     colour: Colour = 0
     dashes: Dashes = "solid"
+    faint: bool = False
 
 
 @dataclass(frozen=True)
@@ -123,7 +128,31 @@ class Contours:
     colour: Colour = 0
 
 
-Layer = Line | Points | Band | Bars | Bubbles | Rule | Region | Contours
+@dataclass(frozen=True)
+class Intervals:
+    """Points with error bars both ways."""
+
+    x: ArrayLike
+    y: ArrayLike
+    x_low: ArrayLike
+    x_high: ArrayLike
+    y_low: ArrayLike
+    y_high: ArrayLike
+    label: Words = ""
+    colour: Colour = 0
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table that fills its panel. `shade`, of shape (rows, columns), runs from 0 (worst) to 1; NaN is unshaded."""
+
+    rows: Sequence[Words]
+    columns: Sequence[Words]
+    cells: Sequence[Sequence[Cell]]
+    shade: ArrayLike
+
+
+Layer = Line | Points | Band | Bars | Bubbles | Rule | Region | Contours | Intervals | Grid
 
 
 @dataclass(frozen=True)

@@ -61,6 +61,14 @@ def joined(separator: str, *parts: object) -> Text:
     return Text(pattern, pattern, **slots)
 
 
+def listed(items: Sequence[object], conjunction: Literal["and", "or"] = "and") -> Text:
+    """a, b and c."""
+    if len(items) < 2:
+        return joined("", *items)
+    spanish = {"and": "y", "or": "o"}[conjunction]
+    return Text(f"{{first}} {conjunction} {{last}}", f"{{first}} {spanish} {{last}}", first=items[:-1], last=items[-1])
+
+
 def with_unit(label: Words, unit: Words) -> Words:
     return Text("{label} ({unit})", "{label} ({unit})", label=label, unit=unit) if unit else label
 

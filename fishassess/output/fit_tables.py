@@ -14,6 +14,9 @@ _METHODS = {
     "parametric": Text("parametric bootstrap", "bootstrap paramétrico"),
     "residual": Text("residual bootstrap", "bootstrap de residuos"),
     "posterior": Text("posterior", "distribución posterior"),
+    "hessian": Text(
+        "joint normal distribution of parameters and states", "distribución normal conjunta de parámetros y estados"
+    ),
 }
 
 
@@ -56,7 +59,7 @@ def _estimates(fit: Fit) -> Table:
         if is_fixed or (estimate.lower is not None and estimate.lower == estimate.upper):
             spread = [None] * 3
         if is_fixed:
-            label = Text("{label}, fixed", "{label}, fijo", label=label)
+            label = Text("{label}, fixed", "{label}, valor fijado", label=label)
         rows.append([label, estimate.value, *(spread if fit.draws else [])])
     headers = [terms.QUANTITY, terms.ESTIMATE, *(["CV", *_limit_headers(fit)] if fit.draws else [])]
     years = f"{fit.model.years[0]}-{fit.model.years[-1]}" if fit.solution.point.series else ""
@@ -77,10 +80,10 @@ def _notes(fit: Fit) -> list[Words]:
             )
         )
     if (replicates := fit.replicates) is not None:
-        slots = replicates.counts | {"method": _METHODS[replicates.method]}
+        slots = replicates.counts | {"method": _METHODS.get(replicates.method, replicates.method)}
         note = Text(
             "Percentile intervals from {requested} draws of the {method}.",
-            "Intervalos por percentiles de {requested} muestras ({method}).",
+            "Intervalos por percentiles de {requested} réplicas ({method}).",
             **slots,
         )
         counts = Text(
@@ -88,7 +91,9 @@ def _notes(fit: Fit) -> list[Words]:
             "En una cota {at_bound}; sin converger {not_converged}; fallidas {failed}.",
             **slots,
         )
-        notes.append(note if replicates.method == "posterior" else joined(" ", note, counts))
+        notes.append(
+            joined(" ", note, counts if replicates.at_bound or replicates.not_converged or replicates.failed else "")
+        )
     return notes
 
 

@@ -1,6 +1,7 @@
 """Fills the HTML templates. Everything put into a page is escaped."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import jinja2
@@ -8,6 +9,7 @@ import jinja2
 from fishassess.common.exhibits import Table
 from fishassess.common.text import Language, Text, render
 from fishassess.output.names import printable
+from fishassess.output.rounding import shown_rows
 
 # What fits across a printed page.
 _MOST_COLUMNS = 9
@@ -22,7 +24,16 @@ def _blocks(table: Table) -> Iterator[list[tuple[int, bool]]]:
         yield [columns[0], *columns[first : first + width]]
 
 
+def table_html(table: Table, language: Language = "en") -> str:
+    """One table with its title and notes, as a fragment for a notebook."""
+    return str(_environment(language).get_template("table.html").render(table=table))
+
+
 def page(template: str, language: Language, **content: Any) -> bytes:
+    return _environment(language).get_template(template).render(content).encode()
+
+
+def _environment(language: Language) -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("fishassess.output"),
         autoescape=True,
@@ -32,4 +43,5 @@ def page(template: str, language: Language, **content: Any) -> bytes:
         finalize=lambda value: value if hasattr(value, "__html__") else printable(render(value, language)),
     )
     environment.globals |= {"language": language, "blocks": _blocks, "Text": Text}
-    return environment.get_template(template).render(content).encode()
+    environment.globals["shown_rows"] = partial(shown_rows, language=language)
+    return environment

@@ -23,6 +23,7 @@ from fishassess.common.text import Language, Words
 from fishassess.output.drawing.layers import Painter
 from fishassess.output.drawing.layout import KEY_WIDTH, TICK_GAP, TICK_LENGTH, Frame, Layout
 from fishassess.output.drawing.lettering import FONT, LEADING
+from fishassess.output.drawing.scales import grid_in
 
 _STYLE: Any = {
     # Users' names may hold dollar signs, which must not be read as mathematics.
@@ -106,8 +107,8 @@ def _compose(figure: Figure, layout: Layout) -> None:
             drawn.remove()
         axes.set_visible(number < len(layout.frames))
     for axes, frame in zip(figure.axes, layout.frames, strict=False):
-        bottom = height - frame.top - layout.size.axes_height
-        axes.set_position((frame.left / width, bottom / height, frame.width / width, layout.size.axes_height / height))
+        bottom = height - frame.top - frame.height
+        axes.set_position((frame.left / width, bottom / height, frame.width / width, frame.height / height))
         _set_axes(axes, frame, layout)
         for layer in frame.panel.layers:
             Painter(axes, layout.language, layout.size.font - 1, layout.largest_bubble).paint(layer)
@@ -132,7 +133,12 @@ def _set_axes(axes: Axes, frame: Frame, layout: Layout) -> None:
         axis.set_major_locator(FixedLocator(scale.ticks))
         axis.set_major_formatter(FixedFormatter(scale.labels))
         axis.set_label_text(label, fontsize=layout.size.font)
-    axes.xaxis.set_label_coords(0.5, -frame.x_offset / layout.size.axes_height)
+    is_table = grid_in(frame.panel) is not None
+    axes.set_frame_on(not is_table)
+    for tick in axes.yaxis.get_major_ticks():
+        for line in (tick.gridline, tick.tick1line):
+            line.set_visible(not is_table)
+    axes.xaxis.set_label_coords(0.5, -frame.x_offset / frame.height)
     axes.yaxis.set_label_coords(-frame.y_offset / frame.width, 0.5)
 
 

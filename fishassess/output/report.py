@@ -16,7 +16,7 @@ from fishassess.output.files import write_results
 from fishassess.output.pages import page
 from fishassess.output.results import ModelResults, StockResults
 from fishassess.output.risk_tables import cba_table
-from fishassess.output.summary import advice_sentences, status_sentences
+from fishassess.output.summary import advice_sentences, headline, status_sentences
 from fishassess.output.workbook import workbook_bytes
 from fishassess.stock.run import Profile
 from fishassess.stock.schema import Stock
@@ -141,7 +141,7 @@ def report_files(everything: StockResults, look: Profile) -> dict[str, bytes]:
             "name": name,
             "verdict": model.verdict,
             "status": list(status_sentences(model.fit)),
-            "advice": list(advice_sentences(model.advice)),
+            "advice": list([headline(model.advice), *(advice_sentences(model.advice) if model.advice else ())]),
             "table": cba_table(model.advice) if model.advice and len(model.advice.advice) > 1 else None,
             "checks": model.checks,
         }

@@ -9,6 +9,8 @@ from fishassess.common import terms
 from fishassess.common.exhibits import Cell, Table
 from fishassess.common.text import Share, Text, Words, joined, with_unit
 from fishassess.output.fit_tables import label_of
+from fishassess.output.rounding import rounded
+from fishassess.output.summary import sources_sentence
 
 OPTION = Text("Option", "Opción")
 CONTROL_WORDS: dict[str, Words] = {
@@ -21,6 +23,7 @@ _KOBE_WORDS = {
     "not_overfished": Text("B ≥ Bmsy", "B ≥ Brms"),
     "green": Text("Both", "Ambos"),
 }
+_TAKEN = Text("Catch taken", "Captura obtenida")
 _MOST_YEARS_SHOWN = 25
 _DECIMALS = 9
 
@@ -61,9 +64,9 @@ def _mass(advice: Advice, label: Words, year: int | str = "") -> Words:
     return with_unit(joined(" ", label, year), advice.fit.stock.units.biomass_label)
 
 
-def _shown(amount: float) -> float:
-    """A collapsed stock decays without reaching zero; tables show such a remnant as 0, and `results.json` keeps it."""
-    return round(amount, _DECIMALS)
+def _counted(advice: Advice, amount: float | None) -> float | None:
+    """Animals are whole. A collapsed stock decays without reaching zero: tables show 0, and `results.json` keeps it."""
+    return amount and float(round(amount, 0 if advice.fit.stock.units.catch == "individuals" else _DECIMALS))
 
 
 def _measured(advice: Advice) -> Words:
@@ -87,9 +90,10 @@ def cba_table(advice: Advice) -> Table:
             for control, words in CONTROL_WORDS.items()
             if control != "catch"
         ),
+        (_mass(advice, terms.LANDINGS, year or ""), [_counted(advice, each.landings) for each in advice.advice]),
         (
-            _mass(advice, Text("Limit", "Límite")),
-            [each.limit if each.target.reference else None for each in advice.advice],
+            _mass(advice, Text("Constant catch, same risk", "Captura constante, igual riesgo")),
+            [_counted(advice, each.constant_catch_cba) for each in advice.advice],
         ),
     ]
     # The CBA comes straight after what it answers, so that a narrow screen shows it.
@@ -97,17 +101,19 @@ def cba_table(advice: Advice) -> Table:
         [column for column in each if any(cell is not None for cell in column[1])] for each in (columns, supporting)
     )
     following = joined(" ", terms.CATCH, year + 1) if year else Text("Catch a year later", "Captura al año siguiente")
+    keys = len(columns)
+    later = [each.cba and each.catch_by_year[each.catch_year + 1] for each in advice.advice]
     columns += [
-        (_mass(advice, "CBA", year or ""), [each.cba for each in advice.advice]),
-        (_mass(advice, terms.MONTE_CARLO_ERROR), [each.cba_error for each in advice.advice]),
-        (_mass(advice, following), [each.cba and each.catch_by_year[each.catch_year + 1] for each in advice.advice]),
+        (_mass(advice, "CBA", year or ""), [_counted(advice, each.cba) for each in advice.advice]),
+        (_mass(advice, terms.MONTE_CARLO_ERROR), [_counted(advice, each.cba_error) for each in advice.advice]),
+        (_mass(advice, following), [_counted(advice, catch) for catch in later]),
         *supporting,
         (terms.RISK, [Share(each.risk) for each in advice.advice]),
     ]
     note = Text(
-        "{controls}: the CBA is the mean catch at the largest level whose risk is at most {risk}. Risk is the "
+        "{controls}: the CBA is the median catch at the largest level whose risk is at most {risk}. Risk is the "
         "share of {simulations} simulations below the target {criterion}. Measured on: {measured}.",
-        "{controls}: la CBA es la captura media al mayor nivel cuyo riesgo no supera el {risk}. El riesgo es la "
+        "{controls}: la CBA es la mediana de la captura al mayor nivel cuyo riesgo no supera el {risk}. El riesgo es la "
         "proporción de {simulations} simulaciones bajo el objetivo {criterion}. Medido sobre: {measured}.",
         controls=[CONTROL_WORDS[control] for control in dict.fromkeys(each.control for each in advice.advice)],
         risk=Share(advice.settings.max_risk),
@@ -119,13 +125,23 @@ def cba_table(advice: Advice) -> Table:
     title = joined(
         ", ", terms.CBA, Text("pooled: {models}", "combinada: {models}", models=pooled) if len(pooled) > 1 else ""
     )
+    notes: list[Words] = [note, *([sources_sentence(advice.sources)] if advice.sources else [])]
+    if any(each.target.reference for each in advice.advice):
+        notes.append(
+            Text(
+                "A relative target is met or missed against each simulation's own reference point.",
+                "Un objetivo relativo se evalúa con el punto de referencia propio de cada simulación.",
+            )
+        )
     rows = list(zip(*(cells for _, cells in columns), strict=True))
-    return Table("cba", title, [heading for heading, _ in columns], rows, [note], "risk")
+    return Table("cba", title, [heading for heading, _ in columns], rows, notes, "risk", keys=keys)
 
 
 def _answer_label(answer: Recommendation) -> Words:
     return joined(
-        ": ", joined(", ", "CBA", answer.target.label, answer.horizon), level_label(answer.control, answer.level)
+        ": ",
+        joined(", ", "CBA", answer.target.label, answer.horizon),
+        level_label(answer.control, rounded(answer.level)),
     )
 
 
@@ -139,8 +155,9 @@ def _options(
 
     def row(label: Words, requested: float | None, future: Future, risks: list[Cell]) -> list[Cell]:
         total = [future.total_biomass[horizon]] if has_total else []
-        amounts = [future.catch[year], future.catch[horizon], *total, future.biomass[horizon]]
-        return [label, *([requested] if has_request else []), *map(_shown, amounts), *risks]
+        landed = [future.landings[year]] if future.landings else []
+        amounts = [future.catch[year], *landed, future.catch[horizon], *total, future.biomass[horizon]]
+        return [label, *([requested] if has_request else []), *(_counted(advice, each) for each in amounts), *risks]
 
     rows = [
         row(
@@ -154,7 +171,7 @@ def _options(
     ]
     rows += [
         row(
-            joined(": ", "CBA", level_label(answer.control, answer.level)),
+            joined(": ", "CBA", level_label(answer.control, rounded(answer.level))),
             answer.level if answer.control == "catch" else None,
             answer.future,
             [Share(answer.risk) if target == answer.target else None for target in targets],
@@ -164,16 +181,18 @@ def _options(
     ]
     headers = [
         OPTION,
-        *([_mass(advice, Text("Catch asked", "Captura pedida"), year)] if has_request else []),
-        *(_mass(advice, Text("Catch taken", "Captura lograda"), each) for each in (year, horizon)),
-        *([_mass(advice, Text("Total biomass", "Biomasa total"), horizon)] if has_total else []),
+        *([_mass(advice, Text("Catch set", "Captura fijada"), year)] if has_request else []),
+        _mass(advice, _TAKEN, year),
+        *([_mass(advice, terms.LANDINGS, year)] if options[0].future.landings else []),
+        _mass(advice, _TAKEN, horizon),
+        *([_mass(advice, terms.TOTAL_BIOMASS, horizon)] if has_total else []),
         _mass(advice, _measured(advice), horizon),
         *(Text("Risk < {target}", "Riesgo < {target}", target=target.label) for target in targets),
     ]
     title = joined(", ", Text("Options to {horizon}", "Opciones hasta {horizon}", horizon=horizon), scenario)
     note = Text(
-        "Means over the simulations. Catch taken falls short of catch asked where the stock cannot yield it.",
-        "Promedios de las simulaciones. La captura lograda es menor que la pedida cuando el stock no puede rendirla.",
+        "Means over the simulations. Catch taken falls short of the catch set where the stock cannot yield it.",
+        "Promedios de las simulaciones. La captura obtenida es menor que la fijada si el stock no alcanza.",
     )
     return Table(name, title, headers, rows, [note], "risk", detail)
 
@@ -202,26 +221,32 @@ def _projection(
             label,
             year,
             requested.get(year),
-            _shown(catch),
+            _counted(advice, catch),
             Share(future.capped[year]),
             future.rate[year],
-            _shown(future.biomass[year]),
+            _counted(advice, future.biomass[year]),
         ]
-        #####
         for label, requested, future in futures
         for year, catch in future.catch.items()
     ]
     headers = [
         OPTION,
         terms.YEAR,
-        _mass(advice, Text("Catch asked", "Captura pedida")),
-        _mass(advice, Text("Catch taken", "Captura lograda")),
-        Text("Simulations short of it", "Simulaciones que no la logran"),
+        _mass(advice, Text("Catch set", "Captura fijada")),
+        _mass(advice, _TAKEN),
+        Text("Simulations short of it", "Simulaciones que no la alcanzan"),
         label_of(advice.fit, "F").heading,
         _mass(advice, _measured(advice)),
     ]
     return Table(
-        name, joined(", ", Text("Mean projections", "Proyecciones medias"), scenario), headers, rows, (), "risk", True
+        name,
+        joined(", ", Text("Mean projections", "Proyecciones medias"), scenario),
+        headers,
+        rows,
+        (),
+        "risk",
+        True,
+        2,
     )
 
 

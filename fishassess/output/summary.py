@@ -1,104 +1,275 @@
-"""The status and the advice in plain words, for the top of a report."""
+"""The status and the advice in plain words, rounded to what is known."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from fishassess.advice.criteria import CRITERION_WORDS
-from fishassess.advice.outcomes import Advice
+from fishassess.advice.outcomes import Advice, Recommendation
 from fishassess.analysis.fit import Fit
-from fishassess.common.text import Share, Text, Words, joined
+from fishassess.common.checks import VERDICT_MEANINGS, VERDICT_WORDS, Verdict
+from fishassess.common.sources import Source
+from fishassess.common.text import Share, Text, Words, joined, listed
 from fishassess.output.fit_tables import label_of
+from fishassess.output.overview import estimate_of
+from fishassess.output.rounding import change, digits_known, percent, rounded
+from fishassess.output.standing import Standing, standing_against, track_of
+from fishassess.stock.amounts import Amount
+
+_WHEN = {
+    "horizon": ("in {horizon}", "en {horizon}"),
+    "any_year": ("in at least one year up to {horizon}", "en al menos un año hasta {horizon}"),
+    "worst_year": ("in the worst year up to {horizon}", "en el peor año hasta {horizon}"),
+    "mean": ("on average over the years up to {horizon}", "en promedio de los años hasta {horizon}"),
+}
 
 
-def _whole(fraction: float) -> Share:
-    return Share(round(fraction, 2))
+def amount(fit: Fit, value: float | None, digits: int = 3, apart_from: float | None = None) -> Words:
+    """A catch or a stock size, without its unit."""
+    return rounded(value, digits, apart_from, whole=fit.stock.units.catch == "individuals")
 
 
-def status_sentences(fit: Fit) -> Iterator[Words]:
-    values = {name: estimate.value for name, estimate in fit.estimates.items()}
-    if (series := fit.solution.point.series.get(fit.model.status_series)) is not None:
-        label, band = label_of(fit, fit.model.status_series), fit.band(fit.model.status_series)
-        slots = {
-            "label": label.name,
-            "year": int(series.years[-1]),
-            "size": float(series.values[0, -1]),
-            "unit": label.unit,
-        }
-        sentence: Words = Text("{label}, {year}: {size} {unit}", "{label}, {year}: {size} {unit}", **slots)
-        if band is not None:
-            limits = {"share": Share(fit.run.interval), "lower": float(band[0, -1]), "upper": float(band[1, -1])}
-            sentence = joined(
-                " ",
-                sentence,
-                Text("({share} interval: {lower} to {upper})", "(intervalo del {share}: {lower} a {upper})", **limits),
-            )
-        yield joined("", sentence, ".")
-    if (depletion := values.get("depletion")) is not None and not fit.model.target_note:
-        yield Text("That is {share} of the unfished level.", "Es el {share} del nivel virgen.", share=_whole(depletion))
-    if (biomass := values.get("B_over_Bmsy")) is not None and (rate := values.get("F_over_Fmsy")) is not None:
+def cba_figure(fit: Fit, answer: Recommendation) -> Words:
+    return amount(fit, answer.cba, digits_known(answer.cba or 0.0, answer.cba_error))
+
+
+def target_words(fit: Fit, target: Amount) -> Words:
+    """A relative target stays relative: each draw has its own reference point, so no one tonnage stands for it."""
+    if target.reference is None:
+        return target.label if target.unit else joined(" ", target.label, fit.stock.units.biomass_label)
+    return _share_of(fit, Share(target.value), target.reference)
+
+
+def _share_of(fit: Fit, share: object, reference: str) -> Words:
+    if reference == "Bmsy":
+        return Text("{share} of Bmsy", "{share} de Brms", share=share)
+    if fit.model.target_note:
+        return Text("{share} of the present level", "{share} del nivel actual", share=share)
+    return Text("{share} of the unfished level", "{share} del nivel virgen", share=share)
+
+
+def when(advice: Advice, horizon: object) -> Words:
+    return Text(*_WHEN[advice.settings.criterion], horizon=horizon)
+
+
+def status_sentences(fit: Fit, targets: Sequence[Amount] = ()) -> Iterator[Words]:
+    standings = [each for target in targets if (each := standing_against(fit, target))]
+    yield from _size(fit, standings)
+    # Where the present level is itself the reference, the stock cannot be anywhere but on it.
+    yield from (_against(fit, each) for each in standings if not (each.target.reference and fit.model.target_note))
+    if (pressure := track_of(fit, "F", "Fmsy")) is not None:
+        ratio = float(pressure.point[pressure.last])
         yield Text(
-            "Biomass is {biomass} times the level that gives the maximum sustainable yield (MSY), and fishing in "
-            "{year} was {rate} times the rate that gives it.",
-            "La biomasa es {biomass} veces la que da el rendimiento máximo sostenible (RMS), y la pesca de {year} "
-            "fue {rate} veces la tasa que lo da.",
-            biomass=round(biomass, 2),
-            rate=round(rate, 2),
-            year=int(fit.model.years[-1]),
+            "Fishing mortality in {year} was {side} the level of maximum sustainable yield (F/Fmsy {ratio}).",
+            "La mortalidad por pesca de {year} estuvo {side} del nivel de rendimiento máximo sostenible (F/Frms {ratio}).",
+            year=int(pressure.years[pressure.last]),
+            side=Text("above", "por encima") if ratio > 1 else Text("below", "por debajo"),
+            ratio=rounded(ratio, 2, apart_from=1),
         )
-    if (growth := values.get("lambda")) is not None:
+    if (growth := estimate_of(fit, "lambda")) is not None:
         yield Text(
             "At its average rates and without harvest, the population changes by {change} a year.",
-            "Con sus tasas medias y sin extracción, la población cambia un {change} por año.",
+            "Con sus tasas medias y sin extracción, la población varía un {change} por año.",
             change=Share(growth - 1),
         )
 
 
-def advice_sentences(advice: Advice | None) -> Iterator[Words]:
-    """The first is the headline."""
-    if advice is None:
-        yield Text("No CBA: no target is stated.", "Sin CBA: no se indicó un objetivo.")
+def _size(fit: Fit, standings: list[Standing]) -> Iterator[Words]:
+    if (track := track_of(fit, fit.model.status_series)) is None:
         return
-    fit, first = advice.fit, advice.advice[0]
-    unit, amounts = fit.stock.units.biomass_label, [each.cba for each in advice.advice if each.cba is not None]
-    slots = {
-        "year": first.catch_year,
-        "unit": unit,
-        "lowest": min(amounts, default=None),
-        "highest": max(amounts, default=None),
-    }
-    if not amounts:
+    label, size = label_of(fit, fit.model.status_series), float(track.point[track.last])
+    ends = None if track.band is None else track.band[:, track.last].tolist()
+    digits = digits_known(size, ends and (ends[1] - ends[0]) / 2)
+    figure = amount(fit, size, digits, _nearest_limit(standings, None, size))
+    words: Words = joined(" ", joined(": ", joined(", ", label.name, int(track.years[track.last])), figure), label.unit)
+    if ends:
+        words = Text(
+            "{words} ({share} interval: {lower} to {upper})",
+            "{words} (intervalo del {share}: {lower} a {upper})",
+            words=words,
+            share=Share(fit.run.interval),
+            lower=amount(fit, ends[0], 2),
+            upper=amount(fit, ends[1], 2),
+        )
+    if (depletion := estimate_of(fit, "depletion")) is not None:
+        words = joined(
+            ", ", words, _share_of(fit, percent(depletion, _nearest_limit(standings, "B0", depletion)), "B0")
+        )
+    yield joined("", words, ".")
+
+
+def _nearest_limit(standings: list[Standing], reference: str | None, value: float) -> float | None:
+    limits = [each.limit for each in standings if each.target.reference == reference]
+    return min(limits, key=lambda limit: abs(limit - value), default=None)
+
+
+def _against(fit: Fit, standing: Standing) -> Words:
+    target, is_below = target_words(fit, standing.target), standing.value < standing.limit
+    words: Words = (
+        Text(
+            "The stock is already below the target of {target}",
+            "El stock ya está por debajo del objetivo de {target}",
+            target=target,
+        )
+        if is_below
+        else Text(
+            "The stock is above the target of {target}",
+            "El stock está por encima del objetivo de {target}",
+            target=target,
+        )
+    )
+    if standing.chance_below is not None:
+        words = Text(
+            "{words} (probability of being below: {chance})",
+            "{words} (probabilidad de estar por debajo: {chance})",
+            words=words,
+            chance=percent(standing.chance_below),
+        )
+    return joined("", words, ".")
+
+
+def cba_range(advice: Advice) -> Words | None:
+    """The lowest to the highest CBA, without the unit. None if no target limits fishing."""
+    found = sorted((each for each in advice.advice if each.cba is not None), key=lambda each: each.cba or 0.0)
+    return _span(*(cba_figure(advice.fit, each) for each in (found[0], found[-1]))) if found else None
+
+
+def _span(lowest: Words, highest: Words) -> Words:
+    return (
+        lowest if str(lowest) == str(highest) else Text("{low} to {high}", "{low} a {high}", low=lowest, high=highest)
+    )
+
+
+def headline(advice: Advice | None) -> Words:
+    if advice is None:
+        return Text("No CBA: no risk analysis was made", "Sin CBA: no se hizo un análisis de riesgo")
+    years = listed(sorted({each.catch_year for each in advice.advice}), "or")
+    if (figures := cba_range(advice)) is None:
+        return Text("No CBA for {year}", "Sin CBA para {year}", year=years)
+    if all(each.outcome == "unreachable" for each in advice.advice):
+        return Text("CBA for {year}: no catch", "CBA para {year}: sin captura", year=years)
+    figures = joined(" ", figures, advice.fit.stock.units.biomass_label)
+    return Text("CBA for {year}: {figures}", "CBA para {year}: {figures}", year=years, figures=figures)
+
+
+def advice_sentences(advice: Advice) -> Iterator[Words]:
+    """What the headline rests on, and how it compares with the last catch."""
+    yield _basis(advice)
+    fit, amounts = advice.fit, [each.cba for each in advice.advice if each.cba is not None]
+    last = fit.model.last_catch
+    slots = {"year": int(fit.model.years[-1]), "catch": amount(fit, last), "unit": fit.stock.units.biomass_label}
+    if amounts and last > 0:
         yield Text(
-            "No CBA for {year}: the target does not limit fishing.",
-            "Sin CBA para {year}: el objetivo no limita la pesca.",
+            "Change from the catch of {year} ({catch} {unit}): {change}.",
+            "Variación respecto de la captura de {year} ({catch} {unit}): {change}.",
+            change=_span(change(min(amounts), last), change(max(amounts), last)),
             **slots,
         )
-        return
-    if len(advice.advice) == 1 and first.outcome == "unreachable":
-        yield Text("CBA for {year}: no catch", "CBA para {year}: sin captura", **slots)
-        yield Text("The target is missed even without fishing.", "El objetivo no se cumple ni aun sin pesca.")
-    elif len(advice.advice) == 1:
-        yield Text("CBA for {year}: {lowest} {unit}", "CBA para {year}: {lowest} {unit}", **slots)
-        yield Text(
-            "The biologically acceptable catch (CBA) is the largest that keeps within {risk} the risk of being below "
-            "{target} ({limit} {unit}) {criterion}, {horizon}.",
-            "La captura biológicamente aceptable (CBA) es la mayor que limita al {risk} el riesgo de estar bajo "
-            "{target} ({limit} {unit}) {criterion}, {horizon}.",
-            risk=Share(first.max_risk),
-            target=first.target.label,
-            limit=first.limit,
-            unit=unit,
-            criterion=CRITERION_WORDS[advice.settings.criterion],
-            horizon=first.horizon,
-        )
     else:
-        yield Text(
-            "CBA for {year}: {lowest} to {highest} {unit}", "CBA para {year}: {lowest} a {highest} {unit}", **slots
+        yield Text("The catch of {year} was {catch} {unit}.", "La captura de {year} fue de {catch} {unit}.", **slots)
+
+
+def _basis(advice: Advice) -> Words:
+    fit, answers = advice.fit, advice.advice
+    targets = dict.fromkeys(each.target for each in answers)
+    slots = {
+        "risk": Share(advice.settings.max_risk),
+        "target": listed([target_words(fit, target) for target in targets], "or"),
+        "when": when(advice, listed(sorted({each.horizon for each in answers}), "or")),
+    }
+    outcomes = {each.outcome for each in answers}
+    if outcomes == {"unbounded"}:
+        return Text(
+            "At no level of fishing tried does the risk of being below {target} {when} pass {risk}.",
+            "Con ningún nivel de pesca probado supera el {risk} el riesgo de quedar por debajo de {target} {when}.",
+            **slots,
         )
-        yield Text(
-            "The biologically acceptable catch (CBA) depends on the choices in the table below. The allowed risk of "
-            "missing a target is {risk}.",
-            "La captura biológicamente aceptable (CBA) depende de las alternativas de la tabla. El riesgo admitido "
-            "de no cumplir un objetivo es del {risk}.",
-            risk=Share(first.max_risk),
+    if outcomes == {"unreachable"}:
+        risks = [percent(pick(each.risk for each in answers), advice.settings.max_risk) for pick in (min, max)]
+        return Text(
+            "Even without fishing, the risk of being below {target} {when} is {found}, where {risk} is allowed.",
+            "Aun sin pesca, el riesgo de quedar por debajo de {target} {when} es de {found}, y se admite un {risk}.",
+            found=_span(*risks),
+            **slots,
         )
-    last = {"year": int(fit.model.years[-1]), "catch": fit.model.last_catch, "unit": unit}
-    yield Text("The catch of {year} was {catch} {unit}.", "La captura de {year} fue de {catch} {unit}.", **last)
+    sentence = Text(
+        "{subject} keeps within {risk} the risk of being below {target} {when}.",
+        "{subject} limita al {risk} el riesgo de quedar por debajo de {target} {when}.",
+        subject=_subject(advice),
+        **slots,
+    )
+    choices = [
+        words
+        for words, values in (
+            (Text("the target", "del objetivo"), targets),
+            (Text("the horizon", "del horizonte"), {each.horizon for each in answers}),
+            (Text("the scenario", "del escenario"), {each.scenario for each in answers}),
+        )
+        if len(values) > 1
+    ]
+    depends = Text("The figure depends on {choices}.", "La cifra depende {choices}.", choices=listed(choices))
+    zero = Text(
+        "Where it is 0, the risk is higher even without fishing.", "Donde es 0, el riesgo es mayor aun sin pesca."
+    )
+    return joined(" ", sentence, depends if choices else "", zero if "unreachable" in outcomes else "")
+
+
+def _subject(advice: Advice) -> Words:
+    """The risk is that of holding the level to the horizon, which under an F is not the same catch every year."""
+    controls, first = {each.control for each in advice.advice}, advice.advice[0]
+    if controls == {"catch"}:
+        return Text("It is the largest constant catch that", "Es la mayor captura constante que")
+    if "catch" in controls:
+        return Text(
+            "It is the first year's catch at the highest constant catch or F that",
+            "Es la captura del primer año con la mayor captura o F constante que",
+        )
+    level = joined(" ", "F =" if first.control == "F" else "F ×", rounded(first.level, 2))
+    return Text(
+        "It is the first year's catch at the highest constant fishing mortality{level} that",
+        "Es la captura del primer año con la mayor mortalidad por pesca constante{level} que",
+        level=joined("", " (", level, ")") if len(advice.advice) == 1 else "",
+    )
+
+
+def further_sentences(advice: Advice) -> Iterator[Words]:
+    """The landed part of the CBA, and the constant catch that has the same risk."""
+    fit = advice.fit
+    landings = [each.landings for each in advice.advice if each.landings is not None]
+    constant = [each.constant_catch_cba for each in advice.advice if each.constant_catch_cba is not None]
+    for values, english, spanish in (
+        (
+            landings,
+            "Of that, {span} {unit} would be landed and the rest discarded.",
+            "De ella se desembarcarían {span} {unit} y el resto se descartaría.",
+        ),
+        (
+            constant,
+            "As a quota held every year, {span} {unit} has the same risk.",
+            "Como cupo fijo todos los años, {span} {unit} tiene el mismo riesgo.",
+        ),
+    ):
+        if any(values):
+            span = _span(amount(fit, min(values), 2), amount(fit, max(values), 2))
+            yield Text(english, spanish, span=span, unit=fit.stock.units.biomass_label)
+
+
+def sources_sentence(sources: Sequence[Source]) -> Words:
+    held, left_out = ([source.name for source in sources if source.held is state] for state in (True, False))
+    return joined(
+        " ",
+        Text("The risk includes: {names}.", "El riesgo incluye: {names}.", names=joined("; ", *held)) if held else "",
+        Text("It leaves out: {names}.", "No incluye: {names}.", names=joined("; ", *left_out)) if left_out else "",
+    )
+
+
+def verdict_sentence(verdict: Verdict) -> Words:
+    return Text(
+        "Verdict: {word}. {meaning}",
+        "Veredicto: {word}. {meaning}",
+        word=VERDICT_WORDS[verdict],
+        meaning=VERDICT_MEANINGS[verdict],
+    )
+
+
+def cba_sentence(advice: Advice, verdict: Verdict) -> Words:
+    """The CBA, its target, horizon and risk, the change from the last catch, and the verdict."""
+    opening = joined("", headline(advice), ".")
+    return joined(" ", opening, *advice_sentences(advice), *further_sentences(advice), verdict_sentence(verdict))

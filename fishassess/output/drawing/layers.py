@@ -4,12 +4,27 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
 
-from fishassess.common.exhibits import Band, Bars, Bubbles, Colour, Contours, Layer, Line, Points, Region, Rule
+from fishassess.common.exhibits import (
+    Band,
+    Bars,
+    Bubbles,
+    Colour,
+    Contours,
+    Grid,
+    Intervals,
+    Layer,
+    Line,
+    Points,
+    Region,
+    Rule,
+)
 from fishassess.common.text import Language, Text, Words, render
+from fishassess.output.drawing.lettering import wrapped
 from fishassess.output.drawing.scales import BAR_WIDTH
 from fishassess.output.names import printable
 
@@ -44,11 +59,13 @@ def _colour(colour: Colour) -> str:
 def _look(layer: Layer) -> dict[str, Any]:
     match layer:
         case Line() | Rule():
-            width = 1.5 if isinstance(layer, Line) else 1.0
+            width = 1.0 if isinstance(layer, Rule) else 0.6 if layer.faint else 1.5
             return {"color": _colour(layer.colour), "linestyle": layer.dashes, "linewidth": width}
         case Points():
             size, opacity = (2.5, 0.4) if layer.faint else (4, 1)
             return _marker(size) | {"color": _colour(layer.colour), "alpha": opacity, "markeredgewidth": 0}
+        case Intervals():
+            return _marker(5) | {"color": _colour(layer.colour)}
         case Band() | Bars():
             opacity = _BAND_OPACITY if isinstance(layer, Band) else 1
             return {"color": _colour(layer.colour), "alpha": opacity, "linewidth": 6, "solid_capstyle": "butt"}
@@ -67,7 +84,7 @@ def keys_of(layer: Layer) -> Iterator[Key]:
     if isinstance(layer, Contours):
         for level, label in enumerate(layer.labels):
             yield Key(label, {"color": _colour(layer.colour), "linestyle": _dashes(level), "linewidth": 1})
-    elif not isinstance(layer, Bubbles | Region) and layer.label:
+    elif not isinstance(layer, Bubbles | Region | Grid) and layer.label:
         yield Key(layer.label, _look(layer))
 
 
@@ -102,6 +119,10 @@ class Painter(NamedTuple):
                 self._bubbles(layer)
             case Contours():
                 self._contours(layer)
+            case Intervals():
+                self._intervals(layer)
+            case Grid():
+                self._grid(layer)
             case Rule():
                 ends, place = ([0, 1], [layer.at] * 2), self.axes.get_yaxis_transform()
                 if layer.axis == "x":
@@ -110,7 +131,7 @@ class Painter(NamedTuple):
             case Region():
                 self._region(layer)
 
-    def _text(self, words: Words) -> str:
+    def _text(self, words: object) -> str:
         return printable(render(words, self.language))
 
     def _fill(self, shapes: Any, colour: Colour, **look: Any) -> None:
@@ -142,6 +163,31 @@ class Painter(NamedTuple):
                 weight="bold",
                 ha="right" if near_edge else "left",
             )
+
+    def _intervals(self, layer: Intervals) -> None:
+        x, y, left, right, low, high = np.broadcast_arrays(
+            *map(np.atleast_1d, (layer.x, layer.y, layer.x_low, layer.x_high, layer.y_low, layer.y_high))
+        )
+        bars = np.concatenate(
+            [np.transpose(ends, (2, 0, 1)) for ends in ([[left, y], [right, y]], [[x, low], [x, high]])]
+        )
+        self.axes.add_collection(LineCollection(list(bars), colors=_colour(layer.colour), linewidths=1), False)
+        self.axes.add_artist(Line2D(x, y, label=self._text(layer.label), **_look(layer)))
+
+    def _grid(self, layer: Grid) -> None:
+        shade, size = np.asarray(layer.shade, dtype=float), self.font_size
+        places = np.argwhere(np.isfinite(shade))
+        squares = places[:, None, ::-1] + np.array([(0, 0), (0, 1), (1, 1), (1, 0)])
+        # The pale middle of the scale keeps the numbers legible.
+        fills = colormaps["RdBu"](0.27 + 0.46 * np.clip(shade[np.isfinite(shade)], 0, 1))
+        self.axes.add_collection(PolyCollection(list(squares), facecolors=fills, edgecolors="white"), False)
+        width = 72 * self.axes.bbox.width / self.axes.figure.dpi / len(layer.columns)
+        for column, heading in enumerate(layer.columns):
+            text = wrapped(heading, self.language, size, width - 3)
+            self.axes.text(column + 0.5, -0.15, text, fontsize=size, ha="center", va="bottom")
+        for row, cells in enumerate(layer.cells):
+            for column, cell in enumerate(cells):
+                self.axes.text(column + 0.5, row + 0.5, self._text(cell), fontsize=size, ha="center", va="center")
 
     def _band(self, layer: Band) -> None:
         """An end without limit runs to the edge of the panel, and a gap in either end is a gap in the band."""

@@ -10,7 +10,7 @@ from fishassess.common.exhibits import Bubbles, Chart, Panel
 from fishassess.common.text import Language, Words
 from fishassess.output.drawing.layers import Key, bubble_keys, keys_of
 from fishassess.output.drawing.lettering import LEADING, height_of, width_of, wrapped
-from fishassess.output.drawing.scales import Scale, scale_of
+from fishassess.output.drawing.scales import GRID_HEADER, Scale, grid_in, scale_of
 
 TICK_LENGTH, TICK_GAP = 3.0, 2.5
 KEY_WIDTH = 16.0
@@ -54,6 +54,7 @@ class Frame:
     y_scale: Scale
     y_label: str
     y_offset: float
+    height: float
     x_scale: Scale = field(init=False)
     x_label: str = ""
     x_offset: float = 0.0
@@ -72,6 +73,8 @@ class Layout:
         self.language, self.size = language, _COMPACT if compact else _SIZES[min(columns, 3)]
         self.captions: list[Caption] = []
         self.swatches: list[Swatch] = []
+        if columns == 1 and any(map(grid_in, chart.panels)):
+            self.size = _SIZES[2]
         self.frames = [self._frame(panel) for panel in chart.panels]
         sizes = [np.abs(each.size) for panel in chart.panels for each in panel.layers if isinstance(each, Bubbles)]
         self.largest_bubble = max((float(np.nanmax(size, initial=0)) for size in sizes), default=0.0) or 1.0
@@ -96,8 +99,12 @@ class Layout:
     def _frame(self, panel: Panel) -> Frame:
         _, height, font = self.size
         scale = scale_of(panel, "y", max(4, min(7, int(height / (3 * font)))), self.language)
+        if grid := grid_in(panel):
+            names = [wrapped(name, self.language, font, self.size.width / 3, 1) for name in grid.rows]
+            scale = scale._replace(ticks=[row + 0.5 for row in range(len(names))], labels=names)
+            height = 1.7 * font * (len(names) + GRID_HEADER)
         offset = TICK_LENGTH + TICK_GAP + max((width_of(label, font) for label in scale.labels), default=0) + _GAP
-        return Frame(panel, scale, wrapped(panel.y_label, self.language, font, height + 2 * font), offset)
+        return Frame(panel, scale, wrapped(panel.y_label, self.language, font, height + 2 * font), offset, height)
 
     def _place_across(self, frames: list[Frame], column: int, columns: int) -> None:
         font, cell = self.size.font, self.size.width / columns
@@ -130,8 +137,8 @@ class Layout:
         axes_top = top + max(self._heading(frame, top, compact) for frame in frames) + _GAP
         for frame in frames:
             frame.top = axes_top
-        below = max(frame.x_offset + height_of(frame.x_label, font) for frame in frames)
-        self.height = axes_top + self.size.axes_height + below + _GAP / 2
+        below = max(frame.height + frame.x_offset + height_of(frame.x_label, font) for frame in frames)
+        self.height = axes_top + below + _GAP / 2
 
     def _heading(self, frame: Frame, top: float, compact: bool) -> float:
         """Add a panel's title and legend, and return their height."""

@@ -7,10 +7,24 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from fishassess.common.arrays import Array
-from fishassess.common.exhibits import Band, Bars, Bubbles, Contours, Layer, Panel, Points, Region, Rule
+from fishassess.common.exhibits import (
+    Band,
+    Bars,
+    Bubbles,
+    Contours,
+    Grid,
+    Intervals,
+    Layer,
+    Panel,
+    Points,
+    Region,
+    Rule,
+)
 from fishassess.common.text import Language, localize_marks
 
 BAR_WIDTH = 0.8
+# The height of a grid's column headings, in rows.
+GRID_HEADER = 2.4
 _MARGIN, _BUBBLE_MARGIN, _HEADROOM = 0.04, 0.12, 1.08
 Side = Literal["x", "y"]
 
@@ -22,7 +36,13 @@ class Scale(NamedTuple):
     labels: list[str]
 
 
+def grid_in(panel: Panel) -> Grid | None:
+    return next((layer for layer in panel.layers if isinstance(layer, Grid)), None)
+
+
 def scale_of(panel: Panel, side: Side, most_ticks: int, language: Language) -> Scale:
+    if grid := grid_in(panel):
+        return Scale((0, len(grid.columns)) if side == "x" else (len(grid.rows), -GRID_HEADER), False, [], [])
     is_logarithmic = panel.log_x if side == "x" else panel.log_y
     stated = panel.x_limits if side == "x" else panel.y_limits
     low, high = stated if stated and np.isfinite(stated).all() and stated[0] != stated[1] else _limits(panel, side)
@@ -46,6 +66,8 @@ def _extents(layer: Layer, side: Side) -> Iterator[Any]:
             yield from (np.add(layer.x, -BAR_WIDTH / 2), np.add(layer.x, BAR_WIDTH / 2))
         case Points() if side == "y":
             yield from (each for each in (layer.y, layer.lower, layer.upper) if each is not None)
+        case Intervals():
+            yield from (layer.x, layer.x_low, layer.x_high) if side == "x" else (layer.y, layer.y_low, layer.y_high)
         case _:
             yield getattr(layer, side)
 
