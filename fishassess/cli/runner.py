@@ -101,6 +101,8 @@ def run_stocks(
                 remember_last_fit(options.out, path)
             if not options.json:
                 _show(terminal, results, shown, written, options.details)
+            for remark in results.remarks if options.json else ():
+                print_note(remark, to_stderr=True)
         except FishassessError as error:
             failures.append(error)
         for failure in {str(each): each for each in failures}.values():
@@ -121,6 +123,8 @@ def _show(
         terminal.results(results, None if details and shown == () else shown)
     if written is not None:
         say_written(terminal, written)
+    for remark in results.remarks:
+        terminal.say(remark)
     terminal.conclusions(results)
 
 

@@ -4,19 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from fishassess.analysis.fit import Estimate, Fit
 from fishassess.common import terms
 from fishassess.common.checks import VERDICT_MEANINGS, VERDICT_WORDS, Check, worst_first
 from fishassess.common.exhibits import Cell, Table
 from fishassess.common.text import Text, Words, joined, with_unit
 from fishassess.output.fit_tables import label_of
 from fishassess.output.results import StockResults
-from fishassess.output.standing import track_of
-
-
-def estimate_of(fit: Fit, name: str) -> float | None:
-    """A model without an unfished level has no depletion, whatever it measures its targets against."""
-    return None if name == "depletion" and fit.model.target_note else fit.estimates.get(name, Estimate(None)).value
+from fishassess.output.standing import estimate_of, track_of
 
 
 def models_table(results: StockResults) -> Table:

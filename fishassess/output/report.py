@@ -12,7 +12,7 @@ from fishassess.common.progress import report_progress
 from fishassess.common.text import Text, Words, joined, with_unit
 from fishassess.common.version import __version__
 from fishassess.output.data_tables import data_tables
-from fishassess.output.files import write_results
+from fishassess.output.files import claim_folder, write_results
 from fishassess.output.pages import page
 from fishassess.output.results import ModelResults, StockResults
 from fishassess.output.risk_tables import cba_table
@@ -141,7 +141,7 @@ def report_files(everything: StockResults, look: Profile) -> dict[str, bytes]:
             "name": name,
             "verdict": model.verdict,
             "status": list(status_sentences(model.fit)),
-            "advice": list([headline(model.advice), *(advice_sentences(model.advice) if model.advice else ())]),
+            "advice": [headline(model.advice), *(advice_sentences(model.advice) if model.advice else ())],
             "table": cba_table(model.advice) if model.advice and len(model.advice.advice) > 1 else None,
             "checks": model.checks,
         }
@@ -174,5 +174,6 @@ def report_files(everything: StockResults, look: Profile) -> dict[str, bytes]:
 def write_report(results: StockResults, out: str | Path = "results", look: Profile | None = None) -> Path:
     """Write report.html and tables.xlsx beside results.json and the CSV tables, and return the report's path."""
     look = look or Profile()
+    claim_folder(results, out)
     files = report_files(results, look)
     return write_results(results, out, look.model_copy(update={"plots": False}), files) / REPORT_FILE

@@ -113,8 +113,9 @@ def cba_table(advice: Advice) -> Table:
     note = Text(
         "{controls}: the CBA is the median catch at the largest level whose risk is at most {risk}. Risk is the "
         "share of {simulations} simulations below the target {criterion}. Measured on: {measured}.",
-        "{controls}: la CBA es la mediana de la captura al mayor nivel cuyo riesgo no supera el {risk}. El riesgo es la "
-        "proporción de {simulations} simulaciones bajo el objetivo {criterion}. Medido sobre: {measured}.",
+        "{controls}: la CBA es la mediana de la captura al mayor nivel cuyo riesgo no supera el {risk}. El "
+        "riesgo es la proporción de {simulations} simulaciones bajo el objetivo {criterion}. Medido sobre: "
+        "{measured}.",
         controls=[CONTROL_WORDS[control] for control in dict.fromkeys(each.control for each in advice.advice)],
         risk=Share(advice.settings.max_risk),
         simulations=advice.simulations,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fishassess.analysis.fit import Fit
+from fishassess.analysis.fit import Estimate, Fit
 from fishassess.common.arrays import Array, Integers
 from fishassess.engines.results import Draws
 from fishassess.stock.amounts import Amount
@@ -35,6 +35,11 @@ class Standing(NamedTuple):
     value: float
     limit: float
     chance_below: float | None
+
+
+def estimate_of(fit: Fit, name: str) -> float | None:
+    """A model without an unfished level has no depletion, whatever it measures its targets against."""
+    return None if name == "depletion" and fit.model.target_note else fit.estimates.get(name, Estimate(None)).value
 
 
 def track_of(fit: Fit, series: str, reference: str | None = None) -> Track | None:

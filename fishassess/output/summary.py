@@ -8,9 +8,8 @@ from fishassess.common.checks import VERDICT_MEANINGS, VERDICT_WORDS, Verdict
 from fishassess.common.sources import Source
 from fishassess.common.text import Share, Text, Words, joined, listed
 from fishassess.output.fit_tables import label_of
-from fishassess.output.overview import estimate_of
 from fishassess.output.rounding import change, digits_known, percent, rounded
-from fishassess.output.standing import Standing, standing_against, track_of
+from fishassess.output.standing import Standing, estimate_of, standing_against, track_of
 from fishassess.stock.amounts import Amount
 
 _WHEN = {
@@ -58,7 +57,8 @@ def status_sentences(fit: Fit, targets: Sequence[Amount] = ()) -> Iterator[Words
         ratio = float(pressure.point[pressure.last])
         yield Text(
             "Fishing mortality in {year} was {side} the level of maximum sustainable yield (F/Fmsy {ratio}).",
-            "La mortalidad por pesca de {year} estuvo {side} del nivel de rendimiento máximo sostenible (F/Frms {ratio}).",
+            "La mortalidad por pesca de {year} estuvo {side} del nivel de rendimiento máximo sostenible "
+            "(F/Frms {ratio}).",
             year=int(pressure.years[pressure.last]),
             side=Text("above", "por encima") if ratio > 1 else Text("below", "por debajo"),
             ratio=rounded(ratio, 2, apart_from=1),
