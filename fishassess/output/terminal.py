@@ -2,16 +2,12 @@
 
 import math
 import os
-import re
 import sys
 import time
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 
-from rich import box
-from rich.cells import cell_len
 from rich.console import Console
-from rich.table import Table as RichTable
 from rich.text import Text as RichText
 
 from fishassess.advice.outcomes import Advice
@@ -23,12 +19,11 @@ from fishassess.common.text import Language, Text, Words, joined, render
 from fishassess.output.names import printable
 from fishassess.output.overview import models_table, shared_checks
 from fishassess.output.results import StockResults
-from fishassess.output.rounding import shown_rows
 from fishassess.output.summary import cba_sentence, verdict_sentence
+from fishassess.output.text_tables import line_breaks, table_lines
 
 _STYLES = {"ok": "bold green", "note": "cyan", "caution": "bold yellow", "unreliable": "bold red"}
 _PIPED_WIDTH = 80
-_LONGEST_WORD, _NARROWEST_LABEL = 30, 14
 _SECONDS_BETWEEN_FRAMES = 0.1
 
 
@@ -90,22 +85,10 @@ class Terminal:
                 self.table(exhibit)
 
     def table(self, table: Table) -> None:
-        """A table too wide for the window is continued below with its labels, so that no number is ever cut."""
-        headers = [self._text(header) for header in table.headers]
-        cells = shown_rows(table, self.language)
-        is_text = [table.is_text(at) for at in range(len(headers))]
-        spans = [_span(header.plain, [row[at] for row in cells], is_text[at]) for at, header in enumerate(headers)]
         self.console.print()
         self.say(table.title, "bold")
-        for columns in _column_groups([least for least, _ in spans], table.keys, self.console.width):
-            widths, gap = _widths([spans[at] for at in columns], self.console.width)
-            grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, padding=0, show_header=any(map(len, headers)))
-            widths[1:] = [width + gap - 1 for width in widths[1:]]
-            for at, width in zip(columns, widths, strict=True):
-                grid.add_column(headers[at], width=width, justify="left" if is_text[at] else "right", overflow="fold")
-            for row in cells:
-                grid.add_row(*(RichText(row[at]) for at in columns))
-            self.console.print(grid)
+        for line in table_lines(table, self.language, self.console.width):
+            self.console.print(RichText(line), soft_wrap=True)
         for note in table.notes:
             self.say(note, "dim")
 
@@ -124,48 +107,11 @@ class Terminal:
         """A word longer than the line, such as a path, is left whole so that it can be copied."""
         width = self.console.width - len(bullet)
         lines = [
-            line for part in text.split(allow_blank=True) for line in part.divide(list(_breaks(part.plain, width)))
+            line for part in text.split(allow_blank=True) for line in part.divide(list(line_breaks(part.plain, width)))
         ]
         for number, line in enumerate(lines):
             line.rstrip()
             self.console.print(RichText.assemble(" " * len(bullet) if number else bullet, line), soft_wrap=True)
-
-
-def _breaks(text: str, width: int) -> Iterator[int]:
-    start = 0
-    for word in re.finditer(r"[^ ]+", text):
-        if word.start() > start and cell_len(text[start : word.end()]) > width:
-            yield (start := word.start())
-
-
-def _span(header: str, cells: list[str], is_text: bool) -> tuple[int, int]:
-    """The least width of a column, with its words wrapped, and the width at which it reads best."""
-    longest = max(map(cell_len, cells), default=0)
-    words = header.split() + [word for cell in cells for word in (cell.split() if is_text else [cell])]
-    least = max(min(max(map(cell_len, words), default=1), _LONGEST_WORD), min(longest, _NARROWEST_LABEL))
-    return least, max(least, longest, min(cell_len(header), 11))
-
-
-def _widths(spans: list[tuple[int, int]], available: int) -> tuple[list[int], int]:
-    """Each column's width, and the gap between them. What room is left goes to those that are most cramped."""
-    widths, gaps = [least for least, _ in spans], len(spans) - 1
-    gap = 2 if sum(widths) + 2 * gaps <= available else 1
-    for _ in range(available - sum(widths) - gap * gaps):
-        at = max(range(len(spans)), key=lambda each: spans[each][1] - widths[each])
-        widths[at] = min(widths[at] + 1, spans[at][1])
-    return widths, gap
-
-
-def _column_groups(widths: list[int], keys: int, available: int) -> Iterator[list[int]]:
-    """Columns that fit side by side; each group starts with the first `keys` columns."""
-    labels = list(range(min(keys, len(widths))))
-    group = list(labels)
-    for at in range(len(labels), len(widths)):
-        if group != labels and sum(widths[each] + 1 for each in [*group, at]) - 1 > available:
-            yield group
-            group = list(labels)
-        group.append(at)
-    yield group
 
 
 @contextmanager
