@@ -35,8 +35,7 @@ def means_by_age(model: CatchAtAgeModel, point: Draws) -> Table:
 def _shares(title: Words, years: Integers, ages: Integers, numbers: Array) -> Panel:
     rows, columns = np.nonzero(numbers > 0)
     shares = numbers[rows, columns] / np.nansum(numbers, axis=1)[rows]
-    key = Text("Share of the year", "Proporción del año")
-    return Panel(terms.YEAR, terms.AGE, [Bubbles(years[rows], ages[columns], shares, key)], title, from_zero=False)
+    return Panel(terms.YEAR, terms.AGE, [Bubbles(years[rows], ages[columns], shares)], title, from_zero=False)
 
 
 def age_composition(model: CatchAtAgeModel) -> Chart:
