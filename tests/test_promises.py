@@ -66,11 +66,15 @@ def test_narrow_uncertainty_gives_the_former_risk_under_the_former_keys_and_name
     document = fishassess.load_stock(RELEASED / f"stocks/{engine}.yaml").document()
     assert json.loads(json.dumps(document)) == before["inputs"]
     document["models"][name]["uncertainty"] = "narrow"
-    results = fishassess.assess(fishassess.stock_from(document), [name], [lambda fit: fishassess.risk(fit, config=LOOK)], config=LOOK)
+    results = fishassess.assess(
+        fishassess.stock_from(document), [name], [lambda fit: fishassess.risk(fit, config=LOOK)], config=LOOK
+    )
     folder = fishassess.write_results(results, tmp_path, LOOK)
     now = fishassess.load_results(folder / "results.json")["stocks"][0]
     assert key_paths(before) - key_paths(now) == set()
-    assert [file for file in stored("results/files")[engine] if file.endswith("csv") and not (folder / file).exists()] == []
+    assert [
+        file for file in stored("results/files")[engine] if file.endswith("csv") and not (folder / file).exists()
+    ] == []
     for old, new in zip(*(each["models"][name]["risk"]["advice"] for each in (before, now)), strict=True):
         assert (new["level"], new["mean_catch"]) == pytest.approx((old["level"], old["cba"]), rel=0.01)
 

@@ -26,7 +26,9 @@ def common_labels(units: Units) -> dict[str, Label]:
         "sigma_R": Label(Text("Recruitment variation σR", "Variabilidad del reclutamiento σR")),
         "alpha": Label(Text("Stock-recruit α", "α de la relación stock-recluta")),
         "beta": Label(Text("Stock-recruit β", "β de la relación stock-recluta")),
-        "initial_depletion": Label(Text("First year's share of unfished", "Biomasa inicial respecto de la biomasa virgen")),
+        "initial_depletion": Label(
+            Text("First year's share of unfished", "Biomasa inicial respecto de la biomasa virgen")
+        ),
         "MSY": Label(terms.MSY, mass),
         "Bmsy": Label(terms.BMSY, mass),
         "Fmsy": Label(terms.FMSY, terms.PER_YEAR),

@@ -29,7 +29,9 @@ def members(kind):
 def returned_classes():
     """Those that a program meets in results, without importing them by name."""
     results = fishassess.assess(
-        Path(__file__).parent / "stocks/production.yaml", steps=[fishassess.risk], config=fishassess.Profile(replicates=20)
+        Path(__file__).parent / "stocks/production.yaml",
+        steps=[fishassess.risk],
+        config=fishassess.Profile(replicates=20),
     )
     model = next(iter(results.models.values()))
     advice, fit = model.advice, model.fit

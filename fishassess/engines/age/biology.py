@@ -37,7 +37,11 @@ def curve_by_age(
     path: KeyPath = ("biology", "maturity"),
 ) -> Array:
     """A curve at length is taken at each age's mean length at `time`, a fraction of the year."""
-    lengths = von_bertalanffy(ages.astype(float) + time, growth.L_inf, growth.k, growth.t0) if growth and growth.L_inf else None
+    lengths = (
+        von_bertalanffy(ages.astype(float) + time, growth.L_inf, growth.k, growth.t0)
+        if growth and growth.L_inf
+        else None
+    )
     raise_if_any(impossible_curve(curve, ages.tolist(), None if lengths is None else float(lengths[-1]), path))
     if isinstance(curve, LengthCurve):
         assert lengths is not None
