@@ -163,7 +163,7 @@ class LevelSearch:
             level = level * _FIRST_STEP**rung if rising else level / _FIRST_STEP**rung
             found = (level, margin_at(level))
             if (found[1] >= 0) != rising:
-                return last_non_negative(margin_at, *sorted([known, found]), _TOLERANCE)
+                return last_non_negative(margin_at, min(known, found), max(known, found), _TOLERANCE)
             known = found
         return None if rising else 0.0
 

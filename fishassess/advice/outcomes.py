@@ -10,7 +10,7 @@ from fishassess.advice.projection import Projection
 from fishassess.advice.sources import distinct
 from fishassess.analysis.estimates import interval_levels
 from fishassess.analysis.fit import Fit
-from fishassess.common.arrays import Array
+from fishassess.common.arrays import Array, Flags
 from fishassess.common.checks import Check, Verdict, verdict_of
 from fishassess.common.sources import Source
 from fishassess.common.text import Words
@@ -67,7 +67,7 @@ def _kobe(paths: dict[str, Array], projection: Projection) -> dict[str, ByYear] 
     return {name: yearly_mean(values, projection) for name, values in shares.items()}
 
 
-def yearly_mean(values: Array, projection: Projection) -> ByYear:
+def yearly_mean(values: Array | Flags, projection: Projection) -> ByYear:
     return dict(zip(projection.years.tolist(), values.mean(axis=0).tolist(), strict=True))
 
 

@@ -61,8 +61,11 @@ class Entry:
         """What the likelihood is of, and the catches that it is conditional on."""
         inputs = self.stock["inputs"]
         observed = {(index["name"], index["age"]): index["observed"] for index in self.model["indices"]}
+        # A model with more observations than its indices hold fits the catch at age too.
+        further = self.model["observations"] - sum(len(values) for values in observed.values())
         return (
             observed,
+            (further, inputs.get("catch_at_age")) if further else None,
             inputs.get("catch"),
             {name: fleet.get("catch") for name, fleet in inputs.get("fleets", {}).items()},
         )

@@ -65,7 +65,7 @@ class Fit:
 
     @property
     def observation_count(self) -> int:
-        return sum(int(index.used.sum()) for index in self.solution.indices)
+        return self.solution.observation_count or sum(int(index.used.sum()) for index in self.solution.indices)
 
     @property
     def aicc(self) -> float | None:

@@ -36,7 +36,12 @@ class Amount:
         if self.unit is None:
             return self.value
         if units.catch not in KILOGRAMS:
-            raise bad_input(f"'{self.text}' is a mass, but the stock is counted in individuals", "Give a number.")
+            cause = Text(
+                "'{text}' is a mass, but the stock is counted in individuals",
+                "'{text}' es un peso, pero el stock se cuenta en individuos",
+                text=self.text,
+            )
+            raise bad_input(cause, Text("Give a number.", "Indique un número."))
         return self.value * KILOGRAMS[self.unit] / KILOGRAMS[units.catch]
 
     @property
@@ -49,7 +54,7 @@ class Amount:
         return Text(f"{{value}} {self.reference}", f"{{value}} {spanish}", value=self.value)
 
 
-def _parse(written: Any, references: dict[str, str], examples: str, is_mass: bool) -> Amount:
+def _parse(written: Any, references: dict[str, str], examples: list[str], is_mass: bool) -> Amount:
     if isinstance(written, Amount):
         return written
     text = written.text if isinstance(written, Written) else str(written).strip()
@@ -57,40 +62,66 @@ def _parse(written: Any, references: dict[str, str], examples: str, is_mass: boo
     digits, percent, word = parts.groups() if parts else (None, None, None)
     reference = references.get((word or "").lower())
     unit = unit_named(word) if word and is_mass else None
+    like = Text(
+        "Write it like {some} or {last}.", "Escríbalo como {some} o {last}.", some=examples[:-1], last=examples[-1]
+    )
     if digits is None and reference:
         digits = "1"
     if digits is None or (word and not reference and unit not in KILOGRAMS) or (percent and not reference):
-        raise bad_input(f"'{text[:60]}' is not understood", f"Write it like {examples}.")
+        raise bad_input(Text("'{text}' is not understood", "no se entiende '{text}'", text=text[:60]), like)
     if is_mass and not reference and type(written) is not float and numbers.is_ambiguous(digits):
-        cause = f"'{text}' can be read with a decimal mark or a thousands mark"
-        raise bad_input(cause, "Leave out thousands marks, or add a zero to the decimals.")
+        cause = Text(
+            "'{text}' can be read with a decimal mark or a thousands mark",
+            "'{text}' puede leerse con separador decimal o de miles",
+            text=text,
+        )
+        fix = Text(
+            "Leave out thousands marks, or add a zero to the decimals.",
+            "Omita los separadores de miles, o agregue un cero a los decimales.",
+        )
+        raise bad_input(cause, fix)
     if re.search(r"\d{3},|,\d{4}", digits) and numbers.parse_number(digits, ".") is None:
-        raise bad_input(f"'{text}' looks like a list", "Give one amount each time, with a decimal point.")
+        fix = Text(
+            "Give one amount each time, with a decimal point.", "Indique una cantidad por vez, con punto decimal."
+        )
+        raise bad_input(Text("'{text}' looks like a list", "'{text}' parece una lista", text=text), fix)
     value = numbers.parse_number(digits.replace(",", ".") if numbers.is_ambiguous(digits) else digits, ".")
     value = numbers.parse_number(digits, ",") if value is None else value
     if value is None or not 0 <= value < math.inf:
-        raise bad_input(f"'{text}' is not a number of zero or more", f"Write it like {examples}.")
+        cause = Text(
+            "'{text}' is not a number of zero or more", "'{text}' no es un número mayor o igual que cero", text=text
+        )
+        raise bad_input(cause, like)
     value /= 100 if percent else 1
     if reference and value > _LARGEST_MULTIPLE:
-        raise bad_input(f"'{text}' is {value:g} times {reference}", f"For a percentage write {value:g}%{word}.")
+        slots = {"text": text, "value": f"{value:g}", "word": word, "reference": reference}
+        cause = Text("'{text}' is {value} times {reference}", "'{text}' es {value} veces {reference}", **slots)
+        fix = Text("For a percentage write {value}%{word}.", "Para un porcentaje escriba {value}%{word}.", **slots)
+        raise bad_input(cause, fix)
     return Amount(text, value, reference, unit)
 
 
 def parse_target(written: Any) -> Amount:
-    target = _parse(written, _TARGET_REFERENCES, "0.3B0, 30%B0, 0.5Bmsy, 400000t or 400kt", is_mass=True)
+    target = _parse(written, _TARGET_REFERENCES, ["0.3B0", "30%B0", "0.5Bmsy", "400000t", "400kt"], is_mass=True)
     if target.value == 0:
-        raise bad_input("a target of zero can never be missed", "Give a biomass above zero.")
+        cause = Text("a target of zero can never be missed", "un objetivo de cero no puede incumplirse")
+        raise bad_input(cause, Text("Give a biomass above zero.", "Indique una biomasa mayor que cero."))
     if target.reference is None and target.unit is None and target.value <= 1:
-        raise bad_input(f"'{target.text}' does not say what it is a fraction of", f"Write {target.text}B0.")
+        cause = Text(
+            "'{text}' does not say what it is a fraction of",
+            "'{text}' no dice de qué es una fracción",
+            text=target.text,
+        )
+        raise bad_input(cause, Text("Write {text}B0.", "Escriba {text}B0.", text=target.text))
     return target
 
 
 def parse_catch(written: Any) -> Amount:
-    return _parse(written, _CATCH_REFERENCES, "23400, 23.4kt, 0.9MSY or 1.1last", is_mass=True)
+    return _parse(written, _CATCH_REFERENCES, ["23400", "23.4kt", "0.9MSY", "1.1last"], is_mass=True)
 
 
 def parse_rate(written: Any) -> Amount:
-    return _parse(written, _RATE_REFERENCES, "0.2, 0.8Fmsy or 0.5last", is_mass=False)
+    return _parse(written, _RATE_REFERENCES, ["0.2", "0.8Fmsy", "0.5last"], is_mass=False)
 
 
 _AS_TEXT = PlainSerializer(lambda amount: amount.text)

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from fishassess.common import limits
 from fishassess.common.errors import bad_input
+from fishassess.common.text import Text
 from fishassess.stock.amounts import CatchAmount, Rate, Target
 from fishassess.stock.section import (
     Fraction,
@@ -22,6 +23,7 @@ from fishassess.stock.table_fields import NumberOrByYear
 
 Control = Literal["catch", "F", "F_multiplier"]
 Criterion = Literal["horizon", "any_year", "worst_year", "mean"]
+_KEEP_ONE = Text("Keep one.", "Deje solo una.")
 
 
 class ControlRule(Section):
@@ -60,7 +62,11 @@ class Option(Section):
     @model_validator(mode="after")
     def _has_one_control(self) -> Self:
         if len(self.model_fields_set - {"name", "extra_catch"}) != 1 or self.catch_by_year == {}:
-            raise bad_input("an option takes exactly one of catch, f, f_multiplier and rule", "Keep one.")
+            cause = Text(
+                "an option takes exactly one of catch, f, f_multiplier and rule",
+                "una opción lleva exactamente una de estas claves: catch, f, f_multiplier y rule",
+            )
+            raise bad_input(cause, _KEEP_ONE)
         return self
 
 
@@ -85,7 +91,9 @@ class FixedRecruitment(Section):
     @model_validator(mode="after")
     def _is_one_or_other(self) -> Self:
         if len(self.model_fields_set) != 1:
-            raise bad_input("give a number of recruits or `mean_of`", "Write 1000000 or {mean_of: [2005, 2007]}.")
+            cause = Text("give a number of recruits or `mean_of`", "indique un número de reclutas o `mean_of`")
+            fix = Text("Write 1000000 or {{mean_of: [2005, 2007]}}.", "Escriba 1000000 o {{mean_of: [2005, 2007]}}.")
+            raise bad_input(cause, fix)
         return self
 
 
@@ -123,7 +131,8 @@ class CovariateFuture(Section):
     @model_validator(mode="after")
     def _is_one_or_other(self) -> Self:
         if self.values is not None and self.resample:
-            raise bad_input("`values` and `resample` exclude each other", "Keep one.", "resample")
+            cause = Text("`values` and `resample` exclude each other", "`values` y `resample` se excluyen entre sí")
+            raise bad_input(cause, _KEEP_ONE, "resample")
         return self
 
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from fishassess.advice.sustainability.adaptive import adaptive_findings
+from fishassess.advice.sustainability.adaptive import accessibility
+from fishassess.advice.sustainability.adaptive_findings import adaptive_findings
 from fishassess.advice.sustainability.extraction import Conditions, PatternTest
 from fishassess.advice.sustainability.history import History
 from fishassess.advice.sustainability.indicators import Limits, extreme_survival
@@ -32,7 +33,11 @@ _MISMATCH = 1.5
 
 def _age_model(fit: Fit) -> AgeModel:
     if not isinstance(fit.model, AgeModel):
-        raise fit.model.case.error("sustainability indicators need an age-based engine", "Choose another --model.")
+        cause = Text(
+            "sustainability indicators need an age-based engine",
+            "los indicadores de sostenibilidad requieren un modelo por edades",
+        )
+        raise fit.model.case.error(cause, Text("Choose another --model.", "Elija otro --model."))
     return fit.model
 
 
@@ -57,8 +62,15 @@ def stock_limits(stock: Stock, settings: Sustainability, fit: Fit | None) -> Fin
     """`fit` is used only if the betas come from a curve."""
     if settings.needs_curve:
         if fit is None:
-            cause = "without `reproduction` or `betas`, the limits need the curve of a fitted age-based model"
-            raise bad_input(cause, f"State one of them under `{BLOCK}`, or add such a model.", BLOCK)
+            cause = Text(
+                "without `reproduction` or `betas`, the limits need the curve of a fitted age-based model",
+                "sin `reproduction` ni `betas`, los límites requieren la curva de un modelo por edades ajustado",
+            )
+            fix = Text(
+                "State one of them under `sustainability`, or add such a model.",
+                "Indique uno de ellos en `sustainability`, o agregue un modelo así.",
+            )
+            raise bad_input(cause, fix, BLOCK)
         return limit_findings(_limits_of(fit, settings)[0])
     limits = Limits.of(stated_productivity(stock, settings), settings)
     if stock.biology is None or stock.biology.natural_mortality is None:
@@ -74,16 +86,22 @@ def judge_fit(fit: Fit, settings: Sustainability) -> Findings:
     draws, first, last = fit.draws or fit.solution.point, int(model.years[0]), int(model.years[-1])
     years = settings.years or (last, last)
     if years[0] < first or years[1] > last:
-        cause = f"the years {years[0]}-{years[1]} are not all among those of model '{fit.name}' ({first}-{last})"
-        raise bad_input(cause, "Narrow them.", BLOCK, "years")
+        cause = Text(
+            "the years {years} are not all among those of model '{model}' ({own})",
+            "los años {years} no están todos entre los del modelo '{model}' ({own})",
+            years=f"{years[0]}-{years[1]}",
+            model=fit.name,
+            own=f"{first}-{last}",
+        )
+        raise bad_input(cause, Text("Narrow them.", "Acótelos."), BLOCK, "years")
     conditions, latest = (
         Conditions.of(draws, model.fishery, *model.reference_rows(each)) for each in (years, (last, last))
     )
     proposed = None if settings.pattern is None else limits.productivity.for_its_ages(settings.pattern, "pattern")
     if proposed is not None and not proposed.any():
-        raise bad_input(
-            "the pattern takes nothing at any age", "Give the share of each age to catch.", BLOCK, "pattern"
-        )
+        cause = Text("the pattern takes nothing at any age", "el patrón no extrae nada a ninguna edad")
+        fix = Text("Give the share of each age to catch.", "Indique la proporción a capturar de cada edad.")
+        raise bad_input(cause, fix, BLOCK, "pattern")
     test = PatternTest(conditions, limits, settings.max_risk, proposed)
     schedule = model.schedule(fit.solution.point)
     return combined(
@@ -91,7 +109,7 @@ def judge_fit(fit: Fit, settings: Sustainability) -> Findings:
         History(fit, draws, limits, settings.max_risk).findings(),
         _betas_against_recruits(draws, limits, schedule.lag),
         test.findings(),
-        adaptive_findings(latest, test, settings.adaptive),
+        adaptive_findings(accessibility(latest, test, settings.adaptive), settings.adaptive),
         spawning_findings(
             limits, np.exp(-np.ravel(schedule.life.mortality)), settings, schedule, fit.stock.units.biomass_label
         ),
@@ -118,7 +136,8 @@ def _betas_against_recruits(draws: Draws, limits: Limits, lag: int) -> Findings:
         meaning = (
             Text(
                 "Unless the stock would do that much better when scarcer, its risks of unsustainability are too low.",
-                "Salvo que el stock rinda tanto más al ser más escaso, sus riesgos de no sostenibilidad se subestiman.",
+                "Si el reclutamiento por desovante no aumenta en esa medida a baja abundancia, sus riesgos de no "
+                "sostenibilidad están subestimados.",
             )
             if ratio < 1
             else Text(

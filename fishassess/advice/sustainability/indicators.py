@@ -35,13 +35,25 @@ def extreme_survival(productivity: Productivity) -> float:
     def surplus(survival: Array) -> Array:
         return compensation(np.repeat(survival[:, None], len(betas), axis=1), betas, plus_group) - 1
 
-    fix = "Raise `curve.min_depletion`." if productivity.origin == "curve" else "Check the values and their units."
+    review = Text("Check the values and their units.", "Revise los valores y sus unidades.")
+    fix = (
+        Text("Raise `curve.min_depletion`.", "Aumente `curve.min_depletion`.")
+        if productivity.origin == "curve"
+        else review
+    )
     if betas[0] >= 1:
-        cause = f"the first age has β = {betas[0]:.4g}: it replaces itself at any survival, so there are no limits"
+        cause = Text(
+            "the first age has β = {beta}: it replaces itself at any survival, so there are no limits",
+            "la primera edad tiene β = {beta}: se repone con cualquier supervivencia, así que no hay límites",
+            beta=float(betas[0]),
+        )
         raise bad_input(cause, fix, BLOCK, productivity.origin)
     if surplus(np.array([almost_one]))[0] < 0:
-        cause = "with these betas a recruit cannot replace itself even if no fish ever dies"
-        raise bad_input(cause, "Check the values and their units.", BLOCK, productivity.origin)
+        cause = Text(
+            "with these betas a recruit cannot replace itself even if no fish ever dies",
+            "con estos β un recluta no logra reponerse aunque ningún pez muera",
+        )
+        raise bad_input(cause, review, BLOCK, productivity.origin)
     return float(bisect(surplus, np.zeros(1), np.array([almost_one]))[0])
 
 
@@ -61,8 +73,13 @@ class Limits:
         immature = int(np.argmax(productivity.betas >= 1)) or len(ages) - 1
         for key, age in (("juvenile_age", settings.juvenile_age), ("split_age", settings.split_age)):
             if age is not None and not ages[0] <= age < ages[-1]:
-                cause = f"age {age} must be one of {spans(ages[:-1])}, to leave older ages"
-                raise bad_input(cause, "Change it.", BLOCK, key)
+                cause = Text(
+                    "age {age} must be one of {ages}, to leave older ages",
+                    "la edad {age} debe ser una de {ages}, para que queden edades mayores",
+                    age=age,
+                    ages=spans(ages[:-1]),
+                )
+                raise bad_input(cause, Text("Change it.", "Cámbiela."), BLOCK, key)
             counts.append(immature if age is None else age + 1 - int(ages[0]))
         return cls(productivity, survival, *counts)
 

@@ -56,7 +56,8 @@ class Productivity:
 def by_age(table: AgeTable, ages: Integers, *path: str) -> Array:
     """A table of the `sustainability` block, shape (ages,)."""
     if table.by_year:
-        raise bad_input("this cannot change by year", "Give a number, or one list by age.", BLOCK, *path)
+        fix = Text("Give a number, or one list by age.", "Indique un número, o una sola lista por edad.")
+        raise bad_input(Text("this cannot change by year", "esto no puede variar por año"), fix, BLOCK, *path)
     return table_by_age(table, np.zeros(1, dtype=int), ages, (BLOCK, *path), None)[0]
 
 
@@ -71,7 +72,8 @@ def _ages(stock: Stock, biology: Biology, table: AgeTable) -> Integers:
     for stating in (table, stock.catch_at_age):
         if stating is not None and len(stating.ages) > 1 and not stating.positional:
             return np.array(stating.ages)
-    raise bad_input("the ages of these values are not stated", "Add `ages: [1, 7]` under `biology`.", BLOCK)
+    cause = Text("the ages of these values are not stated", "no se indican las edades de estos valores")
+    raise bad_input(cause, Text("Add `ages: [1, 7]` under `biology`.", "Agregue `ages: [1, 7]` en `biology`."), BLOCK)
 
 
 def _from_reproduction(stock: Stock, biology: Biology, stated: Reproduction) -> Productivity:
@@ -80,7 +82,8 @@ def _from_reproduction(stock: Stock, biology: Biology, stated: Reproduction) -> 
     given = {key: by_age(table, ages, "reproduction", key) for key, table in stated if table is not None}
     if "weight" not in given:
         if biology.weight is None:
-            raise bad_input("the weight of mature females is not known", "Add `weight` by age.", BLOCK, "reproduction")
+            cause = Text("the weight of mature females is not known", "no se conoce el peso de las hembras maduras")
+            raise bad_input(cause, Text("Add `weight` by age.", "Agregue `weight` por edad."), BLOCK, "reproduction")
         # Betas are the best case, so the heaviest year counts.
         given["weight"] = biology_by_year(biology.weight, ages, ("biology", "weight")).max(axis=0)
     spawners = given["mature_females"] * given["weight"]
@@ -118,8 +121,15 @@ def curve_productivity(fit: Fit, model: AgeModel, settings: FromCurve) -> Produc
     # The same unfished biomass as in a target like 0.2B0.
     unfished = fit.solution.point.estimates[model.unfished_estimate]
     if not unfished[0] > 0:
-        cause = "on its stock-recruit curve the stock cannot replace itself even unfished, so the curve gives no betas"
-        raise model.case.error(cause, f"State `reproduction` or `betas` under `{BLOCK}`.")
+        cause = Text(
+            "on its stock-recruit curve the stock cannot replace itself even unfished, so the curve gives no betas",
+            "según su curva stock-recluta el stock no se repone ni siquiera sin pesca, así que la curva no da los β",
+        )
+        fix = Text(
+            "State `reproduction` or `betas` under `sustainability`.",
+            "Indique `reproduction` o `betas` en `sustainability`.",
+        )
+        raise model.case.error(cause, fix)
     # The curve's slope at the origin is reached as a limit.
     least = max(settings.min_depletion, 1e-12) * unfished
     life = schedule.life
@@ -143,8 +153,14 @@ def require_ages_of(model: AgeModel, productivity: Productivity) -> None:
     stated, own = productivity.ages, model.ages
     ends_well = own[-1] <= stated[-1] if productivity.plus_group else own[-1] == stated[-1]
     if own[0] != stated[0] or not ends_well or productivity.plus_group != model.life.plus_group:
-        cause = (
-            f"the model has ages {spans(own)}{'+' * model.life.plus_group}, but the betas are for ages "
-            f"{spans(stated)}{'+' * productivity.plus_group}"
+        cause = Text(
+            "the model has ages {own}, but the betas are for ages {stated}",
+            "el modelo tiene las edades {own}, pero los β son de las edades {stated}",
+            own=spans(own) + "+" * model.life.plus_group,
+            stated=spans(stated) + "+" * productivity.plus_group,
         )
-        raise model.case.error(cause, "Give the model the ages of the stock's `biology`, or leave it out with --model.")
+        fix = Text(
+            "Give the model the ages of the stock's `biology`, or leave it out with --model.",
+            "Dé al modelo las edades de `biology` del stock, u omítalo con --model.",
+        )
+        raise model.case.error(cause, fix)

@@ -1,13 +1,14 @@
-"""Refits of altered data, and what to say when one does not work."""
+"""Refits of altered data, and why those that do not work fail."""
 
 from collections.abc import Mapping
-from typing import TypeVar
+from dataclasses import dataclass, field
+from typing import Generic, TypeVar
 
 from fishassess.analysis.fit import Fit, solve_case
 from fishassess.common.checks import Check
 from fishassess.common.errors import FishassessError, InputError
 from fishassess.common.progress import report_progress
-from fishassess.common.text import Text, Words
+from fishassess.common.text import Text, Words, joined
 from fishassess.engines.results import Solution
 from fishassess.stock.case import Case
 
@@ -15,10 +16,17 @@ Label = TypeVar("Label")
 _WITHOUT_AN_ANSWER = ("not_converged", "too_many_parameters")
 
 
-def refit_each(fit: Fit, cases: Mapping[Label, Case], task: Text) -> tuple[dict[Label, Solution], list[Check]]:
-    """The point fit of each case that has one, and one note for each cause that left others without."""
-    solutions = {}
-    failures: dict[str, dict[Label, Words]] = {}
+@dataclass(frozen=True)
+class Reruns(Generic[Label]):
+    """The point fit of each case that has one. `failures` holds the reason of each other, grouped by cause."""
+
+    task: Text
+    solutions: dict[Label, Solution] = field(default_factory=dict)
+    failures: dict[str, dict[Label, Words]] = field(default_factory=dict)
+
+
+def refit_each(fit: Fit, cases: Mapping[Label, Case], task: Text) -> Reruns[Label]:
+    reruns: Reruns[Label] = Reruns(task)
     for number, (label, case) in enumerate(cases.items()):
         report_progress(task, number / len(cases))
         reason: Words
@@ -30,13 +38,19 @@ def refit_each(fit: Fit, cases: Mapping[Label, Case], task: Text) -> tuple[dict[
                 if check.code in _WITHOUT_AN_ANSWER and check.severity == "unreliable"
             ]
             if not fatal:
-                solutions[label] = solution
+                reruns.solutions[label] = solution
                 continue
             cause, reason = fatal[0].code, fatal[0].finding
         except FishassessError as error:
-            cause = reason = error.problems[0].cause if isinstance(error, InputError) else str(error)
-        failures.setdefault(cause, {})[label] = reason
-    return solutions, [_left_out(task, reasons) for reasons in failures.values()]
+            reason = error.problems[0].cause if isinstance(error, InputError) else joined(" ", *error.args)
+            cause = str(reason)
+        reruns.failures.setdefault(cause, {})[label] = reason
+    return reruns
+
+
+def failure_notes(reruns: Reruns[Label]) -> list[Check]:
+    """One note for each cause."""
+    return [_left_out(reruns.task, reasons) for reasons in reruns.failures.values()]
 
 
 def _left_out(task: Text, reasons: dict[Label, Words]) -> Check:

@@ -36,11 +36,11 @@ def index_checks(indices: Sequence[IndexFit], last_year: int) -> Iterator[Check]
 
 def independent_residuals(index: IndexFit) -> Array:
     """The residuals that are independent if the model is right."""
-    return index.residuals
+    return index.residuals if index.one_step_ahead is None else index.one_step_ahead
 
 
 def _is_testable(ages: Sequence[IndexFit]) -> bool:
-    return max(np.sum(index.observed > 0) for index in ages) >= _FEWEST_POINTS
+    return max(int(np.sum(index.observed > 0)) for index in ages) >= _FEWEST_POINTS
 
 
 def _patterned(by_name: dict[str, list[IndexFit]]) -> Iterator[Check]:
