@@ -12,8 +12,9 @@ from fishassess.analysis.estimates import interval_levels
 from fishassess.analysis.fit import Fit
 from fishassess.common.arrays import Array, Flags
 from fishassess.common.checks import Check, Verdict, verdict_of
+from fishassess.common.notebook import Presentable, Presenter
 from fishassess.common.sources import Source
-from fishassess.common.text import Words
+from fishassess.common.text import Words, render
 from fishassess.stock.amounts import Amount
 from fishassess.stock.risk import Control, Risk
 
@@ -22,7 +23,7 @@ ByYear = dict[int, float]
 
 @dataclass(frozen=True)
 class Future:
-    """A projection summarised by year. All are means over the simulations, but the quantiles.
+    """A projection summarised by year. All are means over the simulations, but the quantiles and `median_catch`.
 
     `capped` is the share of simulations that could not take the harvest asked for. `kobe` holds the
     probabilities of F ≤ Fmsy, of B ≥ Bmsy, and of both, where the model has these points. `landings` is None without
@@ -38,6 +39,7 @@ class Future:
     kobe: dict[str, ByYear] | None
     landings: ByYear | None = None
     relative_quantiles: dict[str, Array] = field(default_factory=dict)
+    median_catch: ByYear = field(default_factory=dict)
 
     @classmethod
     def of(cls, paths: dict[str, Array], projection: Projection, targets: Iterable[Amount] = ()) -> "Future":
@@ -52,6 +54,7 @@ class Future:
             biomass_quantiles=np.quantile(paths["biomass"], levels, axis=0),
             kobe=_kobe(paths, projection),
             relative_quantiles=relative,
+            median_catch=dict(zip(projection.years.tolist(), np.median(paths["catch"], axis=0).tolist(), strict=True)),
         )
 
 
@@ -83,7 +86,7 @@ class OptionRisk:
     risk_by_year: ByYear
     risk_by_horizon: ByYear
     requested_catch_by_year: ByYear | None
-    future: Future
+    future: Future = field(repr=False)
 
     @property
     def catch_by_year(self) -> ByYear:
@@ -116,8 +119,8 @@ class Recommendation:
     cba_error: float | None
     median_catch: float
     risk: float
-    future: Future
-    curve: dict[float, float]
+    future: Future = field(repr=False)
+    curve: dict[float, float] = field(repr=False)
     mean_catch: float | None = None
     constant_catch_cba: float | None = None
     landings: float | None = None
@@ -129,8 +132,8 @@ class Recommendation:
         return self.future.catch
 
 
-@dataclass(frozen=True)
-class Advice:
+@dataclass(frozen=True, repr=False)
+class Advice(Presentable):
     """A risk analysis of one fit, or of several pooled by weight. Its checks include those of the fits."""
 
     members: list[tuple[Fit, float]]
@@ -158,3 +161,16 @@ class Advice:
     def cba(self) -> float | None:
         """The CBA of the first scenario, target and horizon."""
         return self.advice[0].cba
+
+    def _presenter(self) -> Presenter | None:
+        return self.fit.presenter
+
+    def __repr__(self) -> str:
+        first, unit = self.advice[0], render(self.fit.stock.units.biomass_label, "en")
+        models = " + ".join(repr(fit.name) for fit, _ in self.members)
+        cba = "no CBA" if first.cba is None else f"CBA {render(first.cba, 'en')} {unit}"
+        others = f" (and {len(self.advice) - 1} more)" if len(self.advice) > 1 else ""
+        return (
+            f"<Advice for {self.fit.stock_label}, model {models}: {cba} in {first.catch_year} for {first.target.text} "
+            f"by {first.horizon}{others}; {self.verdict}>"
+        )

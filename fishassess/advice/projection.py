@@ -48,6 +48,7 @@ def replaces_draws(scenario: Scenario) -> bool:
 
 
 def _references(fit: Fit, draws: Draws, scenario: Scenario) -> dict[str, Array]:
+    draws = fit.model.under_scenario(draws, scenario)
     names = {"B0": fit.model.unfished_estimate, "Bmsy": "Bmsy", "Fmsy": "Fmsy", "MSY": "MSY"}
     absent = np.full(len(draws), np.nan)
     references = {name: draws.estimates.get(estimate, absent) for name, estimate in names.items()}
@@ -82,13 +83,15 @@ class Projection:
             for name, values in _references(fit, fit.solution.point, own).items():
                 self._point[name] += weight * float(values[0])
             draws = self.draws_of(fit, own)
+            references = _references(fit, draws, own)
             for first in range(edges[number], edges[number + 1], _CHUNK):
                 serial = np.arange(first, min(first + _CHUNK, edges[number + 1]))
                 rows = (serial - edges[number]) % len(draws)
                 taken = draws.take(rows)
                 population = fit.model.population(taken, own, len(self.years), stream(seed, "risk", first))
                 cluster = edges[number] + rows if len(draws) > 1 else serial
-                self._chunks.append(_Chunk(population, _references(fit, taken, own), cluster))
+                of_rows = {name: values[rows] for name, values in references.items()}
+                self._chunks.append(_Chunk(population, of_rows, cluster))
         self.draw = np.concatenate([chunk.draw for chunk in self._chunks])
 
     def draws_of(self, fit: Fit, scenario: Scenario | None = None) -> Draws:

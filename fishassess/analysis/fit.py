@@ -16,9 +16,10 @@ from fishassess.analysis.screens.start import start_checks
 from fishassess.common.arrays import Array
 from fishassess.common.checks import Check, Verdict, verdict_of, worst_first
 from fishassess.common.errors import FitError
+from fishassess.common.notebook import Presentable, Presenter
 from fishassess.common.sources import ESTIMATION, Source
 from fishassess.common.streams import stream
-from fishassess.common.text import Text, joined
+from fishassess.common.text import Text, joined, render
 from fishassess.engines.dispatcher import prepare
 from fishassess.engines.model import Model
 from fishassess.engines.results import Draws, Profile, Replicates, Solution
@@ -28,11 +29,12 @@ from fishassess.stock.schema import Stock
 
 __all__ = ["Estimate", "Fit", "fit_case", "input_checks", "solve_case"]
 
+_IN_REPR = ("B_last", "depletion", "MSY", "lambda")
 _ESTIMATION = Text("estimation error", "error de estimación")
 
 
-@dataclass(frozen=True)
-class Fit:
+@dataclass(frozen=True, repr=False)
+class Fit(Presentable):
     """One model of one stock, fitted."""
 
     model: Model
@@ -41,6 +43,20 @@ class Fit:
     replicates: Replicates | None = None
     profiles: list[Profile] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
+    presenter: Presenter | None = field(default=None, compare=False)
+
+    def _presenter(self) -> Presenter | None:
+        return self.presenter
+
+    def __repr__(self) -> str:
+        figures = "".join(
+            f"{name} {render(self.estimates[name].value, 'en')}; " for name in _IN_REPR if name in self.estimates
+        )
+        return f"<Fit of {self.stock_label}, model {self.name!r} ({self.engine}): {figures}{self.verdict}>"
+
+    @property
+    def stock_label(self) -> str:
+        return repr(self.stock.name) + " (illustrative)" * self.stock.illustrative
 
     @property
     def stock(self) -> Stock:

@@ -11,12 +11,14 @@ from fishassess.advice.outcomes import Advice, Future
 from fishassess.analysis.fit import Fit
 from fishassess.common import terms
 from fishassess.common.checks import Check, verdict_of
+from fishassess.common.errors import FishassessError, bad_input
 from fishassess.common.findings import Findings
 from fishassess.common.sources import Source
 from fishassess.common.text import Language, Text, render
 from fishassess.common.version import FORMAT, __version__
 from fishassess.engines.results import Series
 from fishassess.output.results import ModelResults, StockResults
+from fishassess.stock.run import Profile
 
 Document = dict[str, Any]
 
@@ -33,6 +35,8 @@ def plain(value: Any, language: Language = "en") -> Any:
         return [plain(item, language) for item in value]
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
+    if isinstance(value, FishassessError):
+        return value.render(language)
     if isinstance(value, Check):
         return {"code": value.code, "severity": value.severity, "message": render(value.message, language)}
     return render(value, language) if isinstance(value, Text) else value
@@ -46,9 +50,14 @@ def stamped(content: Document) -> Document:
     return {"format": FORMAT, "version": __version__} | content
 
 
-def result_document(results: Iterable[StockResults], language: Language = "en") -> Document:
+def result_document(results: StockResults | Iterable[StockResults], language: Language = "en") -> Document:
     """What `--json` prints. Only the messages depend on the language."""
-    return stamped({"stocks": [plain(_stock(each), language) for each in results]})
+    stocks = list(results) if isinstance(results, Iterable) else [results]
+    if not all(isinstance(each, StockResults) for each in stocks):
+        cause = Text("a result document is made from StockResults", "un documento de resultados se arma con StockResults")
+        raise bad_input(cause, Text("Pass what `fishassess.assess` returns.", "Pase lo que devuelve `fishassess.assess`."))
+    language = Profile.read({"lang": language}).lang
+    return stamped({"stocks": [plain(_stock(each), language) for each in stocks]})
 
 
 def _stock(results: StockResults) -> Document:
@@ -66,7 +75,7 @@ def _stock(results: StockResults) -> Document:
         "input_checksum": stock.checksum,
         "settings": results.run.model_dump(),
         "models": {name: _model(model) for name, model in results.models.items()},
-        "failures": {name: str(error) for name, error in results.failures.items()},
+        "failures": results.failures,
         **_findings(results.findings),
         "inputs": stock.document(),
     }

@@ -37,8 +37,8 @@ class ModelResults:
 
     fit: Fit
     advice: Advice | None = None
-    findings: list[Findings] = field(default_factory=list)
-    kept_checks: list[Check] = field(default_factory=list)
+    findings: list[Findings] = field(default_factory=list, repr=False)
+    kept_checks: list[Check] = field(default_factory=list, repr=False)
 
     @property
     def model_checks(self) -> list[Check]:
@@ -78,6 +78,10 @@ class StockResults:
     alternatives: dict[str, ModelResults | FishassessError] = field(default_factory=dict)
     # What writing these results did to earlier files, for whoever ran the command.
     remarks: list[Words] = field(default_factory=list)
+
+    def __repr__(self) -> str:
+        outcomes = {name: model.verdict for name, model in self.models.items()} | dict.fromkeys(self.failures, "failed")
+        return f"<StockResults of {self.stock.name!r}: {outcomes}>"
 
     @property
     def assessed(self) -> dict[str, ModelResults]:

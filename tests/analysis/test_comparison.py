@@ -61,4 +61,4 @@ def test_weights_pool_the_risk(tmp_path):
     published, fox = (model["risk"]["advice"][0]["cba"] for model in document["stocks"][0]["models"].values())
     pooled = document["comparison"]["pooled_risk"]
     assert pooled["weights"] == [0.75, 0.25]
-    assert fox < pooled["advice"][0]["cba"] < published
+    assert min(fox, published) < pooled["advice"][0]["cba"] < max(fox, published)

@@ -104,7 +104,7 @@ def stated_productivity(stock: Stock, settings: Sustainability) -> Productivity:
         maturity = (
             biology_by_year(biology.maturity, ages, ("biology", "maturity")).max(axis=0)
             if isinstance(biology.maturity, AgeTable)
-            else curve_by_age(biology.maturity, ages)
+            else curve_by_age(biology.maturity, ages, biology.growth, biology.spawning_time)
         )
         spawners = maturity * biology_by_year(biology.weight, ages, ("biology", "weight")).max(axis=0)
     description = Text("The betas are as stated.", "Los β son los indicados.")
