@@ -4,14 +4,12 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
 
-from fishassess.analysis.fit import Fit
 from fishassess.common.errors import InputError, bad_input
 from fishassess.common.text import Text, Words
 
 Kind = TypeVar("Kind")
 A_PATH = Text("a path", "una ruta")
 A_NAME = Text("a name", "un nombre")
-A_FIT = Text("a Fit, as `fishassess.fit` returns", "un Fit, como el que devuelve `fishassess.fit`")
 
 
 def wrong_kind(argument: str, given: object, wanted: Words) -> InputError:
@@ -28,10 +26,6 @@ def required(argument: str, given: object, kind: type[Kind], wanted: Words) -> K
     if not isinstance(given, kind):
         raise wrong_kind(argument, given, wanted)
     return given
-
-
-def as_fit(given: object) -> Fit:
-    return required("fit", given, Fit, A_FIT)
 
 
 def is_path(given: object) -> bool:

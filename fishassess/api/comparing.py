@@ -1,7 +1,7 @@
 """Models of a stock, sensitivity runs, or stored results, side by side."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -96,7 +96,11 @@ def compare(
     pooled = None
     if weights:
         for label in weights.keys() - done.keys():
-            cause = Text("there is no fitted run '{label}' to weight", "no hay una corrida ajustada '{label}' para ponderar", label=label)
+            cause = Text(
+                "there is no fitted run '{label}' to weight",
+                "no hay una corrida ajustada '{label}' para ponderar",
+                label=label,
+            )
             raise bad_input(cause, suggest(label, done))
         pooled = risk(
             [(done[label].models[runs[label][1]].fit, weight) for label, weight in weights.items()],
@@ -115,7 +119,7 @@ def _by_name(argument: str, given: object) -> dict[str, Any]:
 
 
 def _values(given: object) -> list[Any]:
-    return given if isinstance(given, list) else [given]
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str | Mapping) else [given]
 
 
 def load_results(path: str | Path) -> Document:
@@ -127,11 +131,17 @@ def load_results(path: str | Path) -> Document:
     try:
         document = json.loads(read_text(path, _LARGEST_RESULTS))
     except (json.JSONDecodeError, RecursionError) as error:
-        raise file_error(path, Text("this is not JSON", "esto no es JSON"), fix, getattr(error, "lineno", None)) from None
+        raise file_error(
+            path, Text("this is not JSON", "esto no es JSON"), fix, getattr(error, "lineno", None)
+        ) from None
     if not isinstance(document, dict) or not isinstance(document.get("stocks"), list):
         raise file_error(path, Text("this is not a result document", "esto no es un documento de resultados"), fix)
     if document.get("format") != FORMAT:
-        cause = Text("this release reads results of format {format} only", "esta versión solo lee resultados de formato {format}", format=FORMAT)
+        cause = Text(
+            "this release reads results of format {format} only",
+            "esta versión solo lee resultados de formato {format}",
+            format=FORMAT,
+        )
         raise file_error(path, cause, Text("Upgrade fishassess.", "Actualice fishassess."))
     return document
 
@@ -155,6 +165,13 @@ def compare_results(paths: Sequence[str | Path], models: Sequence[str] = ()) -> 
         ]
         return Comparison(compare_entries(entries), [stock for _, stock in stocks])
     except (KeyError, TypeError, AttributeError, IndexError) as error:
-        cause = Text("a result document is incomplete ({error})", "un documento de resultados está incompleto ({error})", error=repr(error))
-        fix = Text("Name results.json files as fishassess wrote them.", "Indique archivos results.json tal como los escribió fishassess.")
+        cause = Text(
+            "a result document is incomplete ({error})",
+            "un documento de resultados está incompleto ({error})",
+            error=repr(error),
+        )
+        fix = Text(
+            "Name results.json files as fishassess wrote them.",
+            "Indique archivos results.json tal como los escribió fishassess.",
+        )
         raise bad_input(cause, fix) from None

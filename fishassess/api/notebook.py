@@ -35,7 +35,9 @@ class Notebook:
             return f"<{tag}>{escape(render(words, self.language))}</{tag}>" if words else ""
 
         fits = _fits_of(result)
-        verdict = joined(". ", joined(": ", terms.VERDICT, VERDICT_WORDS[result.verdict]), VERDICT_MEANINGS[result.verdict])
+        verdict = joined(
+            ". ", joined(": ", terms.VERDICT, VERDICT_WORDS[result.verdict]), VERDICT_MEANINGS[result.verdict]
+        )
         tables = [table for name, table in _chosen(result, Table, None).items() if name in _HEADLINE_TABLES]
         checks = [tagged("li", joined(": ", VERDICT_WORDS[check.severity], check.message)) for check in result.checks]
         return "".join(

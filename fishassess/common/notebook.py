@@ -26,7 +26,9 @@ class Presentable(ABC):
 
     def _required_presenter(self) -> Presenter:
         if (presenter := self._presenter()) is None:
-            cause = Text("this result was not made by `fishassess.fit`", "este resultado no proviene de `fishassess.fit`")
+            cause = Text(
+                "this result was not made by `fishassess.fit`", "este resultado no proviene de `fishassess.fit`"
+            )
             raise bad_input(cause)
         return presenter
 

@@ -54,8 +54,12 @@ def result_document(results: StockResults | Iterable[StockResults], language: La
     """What `--json` prints. Only the messages depend on the language."""
     stocks = list(results) if isinstance(results, Iterable) else [results]
     if not all(isinstance(each, StockResults) for each in stocks):
-        cause = Text("a result document is made from StockResults", "un documento de resultados se arma con StockResults")
-        raise bad_input(cause, Text("Pass what `fishassess.assess` returns.", "Pase lo que devuelve `fishassess.assess`."))
+        cause = Text(
+            "a result document is made from StockResults", "un documento de resultados se arma con StockResults"
+        )
+        raise bad_input(
+            cause, Text("Pass what `fishassess.assess` returns.", "Pase lo que devuelve `fishassess.assess`.")
+        )
     language = Profile.read({"lang": language}).lang
     return stamped({"stocks": [plain(_stock(each), language) for each in stocks]})
 
