@@ -70,7 +70,9 @@ def _bound(function: Callable[..., Any], positional: Sequence[Any], named: Mappi
             error=str(error),
         )
         unknown = [name for name in named if name not in signature.parameters]
-        fix: Words = Text("Its arguments are: {names}.", "Sus argumentos son: {names}.", names=list(signature.parameters))
+        fix: Words = Text(
+            "Its arguments are: {names}.", "Sus argumentos son: {names}.", names=list(signature.parameters)
+        )
         raise CallError(Problem(cause, suggest(unknown[0], signature.parameters) if unknown else fix)) from None
 
 
@@ -96,7 +98,11 @@ def described(hint: Any) -> Words:
     origin, parts = get_origin(hint) or hint, get_args(hint)
     if origin in (Union, UnionType):
         choices = [described(part) for part in parts if part is not NoneType and not (part is str and Path in parts)]
-        return Text("{first}, or {last}", "{first}, o {last}", first=choices[:-1], last=choices[-1]) if choices[1:] else choices[0]
+        return (
+            Text("{first}, or {last}", "{first}, o {last}", first=choices[:-1], last=choices[-1])
+            if choices[1:]
+            else choices[0]
+        )
     if origin is Literal:
         return joined(" / ", *parts)
     if origin in _LISTS and parts:

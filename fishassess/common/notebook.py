@@ -48,4 +48,4 @@ class Presentable(ABC):
 
     def _repr_html_(self) -> str | None:
         presenter = self._presenter()
-        return presenter and presenter.html(self)
+        return None if presenter is None else presenter.html(self)

@@ -68,7 +68,7 @@ def leave_one_out(fit: Fit) -> tuple[dict[str, Influence], Reruns[str]]:
     for name, solution in reruns.solutions.items():
         series = solution.point.series[status]
         # An engine that estimates a year for the latest survey alone ends sooner without it.
-        column = min(series.values.shape[1], full.values.shape[1]) - 1
-        last = float(series.values[0, column])
-        found[name] = Influence(series, last, last / float(full.values[0, column]) - 1)
+        year = min(series.years[-1], full.years[-1])
+        last, with_all = (float(each.values[0, year - each.first_year]) for each in (series, full))
+        found[name] = Influence(series, last, last / with_all - 1)
     return found, reruns
