@@ -1,5 +1,7 @@
 """Every name that `import fishassess` offers. These keep working in later releases."""
 
+from inspect import isfunction
+
 from fishassess.advice.outcomes import Advice
 from fishassess.analysis.fit import Estimate, Fit
 from fishassess.api.analyses import diagnose, reference_points
@@ -9,6 +11,7 @@ from fishassess.api.batching import BatchResults, batch
 from fishassess.api.comparing import Comparison, compare, compare_results, load_results
 from fishassess.api.core import fit, risk
 from fishassess.api.exchange import export_lowestoft, save_stock
+from fishassess.api.guarding import guarded
 from fishassess.api.reporting import report
 from fishassess.api.samples import life_history, standardise_cpue
 from fishassess.api.simulation import simulate
@@ -67,3 +70,5 @@ __all__ = [
     "write_results",
     "write_sample_results",
 ]
+
+globals().update({name: guarded(each, __name__) for name in __all__ if isfunction(each := globals()[name])})
