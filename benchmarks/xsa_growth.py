@@ -43,6 +43,10 @@ def simulated(years: int = 30, ages: int = 8, indices: int = 1) -> dict[str, obj
     }
 
 
+def iterations(fit: fishassess.Fit) -> int:
+    return fit.solution.details["xsa"]["iterations"]
+
+
 def main() -> None:
     card = Scorecard()
     stocks = {"": fishassess.stock_from(simulated())}
@@ -51,8 +55,12 @@ def main() -> None:
     for kind in ("full", "narrow"):
         fits = {name: partial(fishassess.fit, stock, kind, replicates=REPLICATES) for name, stock in stocks.items()}
         seconds = {name: cpu_seconds(fit, 1 if name else 3) for name, fit in fits.items()}
+        if kind == "narrow":
+            # It must take the very steps of other programs, and their number grows with the ages.
+            seconds = {name: seconds[name] / iterations(fit(replicates=0)) for name, fit in fits.items()}
+        label = "XSA bootstrap" if kind == "full" else "XSA narrow bootstrap, an iteration"
         for name in list(stocks)[1:]:
-            card.row(f"XSA, {kind} uncertainty, ten times the {name}", seconds[name] / seconds[""], "times", LIMIT)
+            card.row(f"{label}, ten times the {name}", seconds[name] / seconds[""], "times", LIMIT)
     card.finish()
 
 

@@ -32,6 +32,19 @@ def means_by_age(model: CatchAtAgeModel, point: Draws) -> Table:
     return Table("means_by_age", title, headers, rows, detail=True)
 
 
+def totals_by_year(model: CatchAtAgeModel, point: Draws) -> Table:
+    """The other margin: numbers of all ages, in the sea and in the catch."""
+    numbers, caught, unit = point.state["numbers"][0, :-1], model.catches.numbers, model.labels["numbers"].unit
+    headers: list[Words] = [
+        terms.YEAR,
+        model.labels["numbers"].heading,
+        with_unit(Text("Catch in numbers", "Captura en número"), unit),
+    ]
+    columns = model.years.tolist(), numbers.sum(axis=1).tolist(), caught.sum(axis=1).tolist()
+    title = Text("Totals of all ages", "Totales de todas las edades")
+    return Table("totals_by_year", title, headers, list(zip(*columns, strict=True)), detail=True)
+
+
 def _shares(title: Words, years: Integers, ages: Integers, numbers: Array) -> Panel:
     rows, columns = np.nonzero(numbers > 0)
     shares = numbers[rows, columns] / np.nansum(numbers, axis=1)[rows]

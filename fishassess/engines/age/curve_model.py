@@ -17,7 +17,7 @@ from fishassess.dynamics.recruitment import Form, RecruitmentCurve
 from fishassess.engines.age.model import RECRUITMENT_NAMES
 from fishassess.engines.age.schedule import Schedule
 from fishassess.engines.age.sequential import CatchAtAgeModel
-from fishassess.engines.age.stock_recruit import draw_curve, fit_curve, is_on_bound
+from fishassess.engines.age.stock_recruit import CurveFit, draw_curve, fit_curve, is_on_bound
 from fishassess.engines.results import Draws, Series
 from fishassess.stock.risk import Scenario
 
@@ -48,18 +48,26 @@ class CurveFittingModel(CatchAtAgeModel):
         return spawners[:, : self.last_spawning_year + 1 - int(self.years[0])]
 
     def described(
-        self, numbers: Array, fishing: Array, generator: np.random.Generator | None = None, catch: Array | None = None
+        self,
+        numbers: Array,
+        fishing: Array,
+        generator: np.random.Generator | None = None,
+        catch: Array | None = None,
+        fitted: CurveFit | None = None,
     ) -> Draws:
         """`numbers` is (sets, years + 1, ages); `fishing`, and `catch` where sets have their own, (sets, years, ages).
 
-        With a `generator`, each set's curve is drawn from its posterior rather than fitted.
+        With a `generator`, each set's curve is drawn from its posterior rather than fitted. An engine that
+        estimates the curve itself passes it as `fitted`.
         """
         with np.errstate(all="ignore"):
             weight = self.catches.weight if catch is None else sum_over_ages(catch, self.life.catch_weight[:-1])
             rate = fishing[:, :, self._fbar].mean(axis=2)
             series = self.age_series(numbers, self.spawners(numbers, fishing), rate, weight)
             pairs = self._pairs(series)
-            curve, _, sigma = draw_curve(self.form, *pairs, generator) if generator else fit_curve(self.form, *pairs)
+            curve, _, sigma = fitted or (
+                draw_curve(self.form, *pairs, generator) if generator else fit_curve(self.form, *pairs)
+            )
             state = {
                 "numbers": numbers,
                 "pressure": fishing,
@@ -148,8 +156,9 @@ class CurveFittingModel(CatchAtAgeModel):
         )
         return [Check("b0_extrapolated", "caution", finding, next_step)]
 
-    def curve_exhibits(self, point: Draws) -> list[Exhibit]:
+    def curve_exhibits(self, point: Draws, fitted: CurveFit | None = None) -> list[Exhibit]:
         fits = {form: fit_curve(form, *self._pairs(point.series)) for form in get_args(Form)}
+        fits |= {self.form: fitted} if fitted else {}
         spawners = np.linspace(0, 1.1, 150) * point.series["ssb"].values.max()
         rows: list[list[Cell]] = []
         for form, (curve, squares, sigma) in fits.items():

@@ -40,8 +40,6 @@ def _summary(catches: Catches, point: Draws, labels: dict[str, Label]) -> Table:
     if np.isfinite(catches.factors).any():
         columns.append(catches.factors)
         headers.append(Text("Sum-of-products factor", "Factor de suma de productos"))
-    columns.append(point.state["numbers"][0, :-1].sum(axis=1))
-    headers.append(with_unit(Text("Total numbers", "Número total"), labels["numbers"].unit))
     means = [
         Text("{name}: {mean}", "{name}: {mean}", name=header, mean=float(column.mean()))
         for header, column in zip(headers[1:], columns[: len(names)], strict=False)

@@ -74,10 +74,8 @@ class Outcome(NamedTuple):
 
 
 def _joined(parts: list[Outcome]) -> Outcome:
-    numbers, fishing, survivors, converged, iterations, last = zip(*parts, strict=True)
-    return Outcome(
-        *(np.concatenate(each) for each in (numbers, fishing, survivors, converged)), max(iterations), last[-1]
-    )
+    numbers, fishing, survivors, converged = map(np.concatenate, zip(*(part[:4] for part in parts), strict=True))
+    return Outcome(numbers, fishing, survivors, converged, max(part.iterations for part in parts), parts[-1].last)
 
 
 def leap(start: Array, first: Array, second: Array) -> Array:

@@ -10,7 +10,7 @@ from fishassess.common.errors import FitError
 from fishassess.common.exhibits import Exhibit
 from fishassess.common.sources import Source
 from fishassess.common.text import Text
-from fishassess.engines.age.at_age_exhibits import age_composition, means_by_age
+from fishassess.engines.age.at_age_exhibits import age_composition, means_by_age, totals_by_year
 from fishassess.engines.age.catches import Catches
 from fishassess.engines.age.curve_model import CurveFittingModel, curve_source
 from fishassess.engines.age.model import RECRUITMENT_NAMES
@@ -148,6 +148,7 @@ class ExtendedSurvivors(CurveFittingModel):
         return [
             *diagnostic_exhibits(diagnostics, self.catches, point, self.labels),
             means_by_age(self, point),
+            totals_by_year(self, point),
             age_composition(self),
             *self.curve_exhibits(point),
             self.biology_chart(point),

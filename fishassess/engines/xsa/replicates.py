@@ -50,7 +50,7 @@ def simulated_indices(fit: Variant, method: str, count: int, generator: np.rando
         rows = tuning.row[own] - first_row
         table = np.full((rows.max() + 1, columns.max() + 1), np.nan)
         table[rows, columns] = residuals[own]
-        pattern = error_pattern(table, tuning.year_taper[first_row:][: len(table)], shares[fleet])
+        pattern = error_pattern(table, tuning.year_taper[first_row:][: len(table)], float(shares[fleet]))
         errors = drawn_errors(pattern, len(table), method, count, generator)
         simulated[:, own] += errors[:, rows, columns] - residuals[own]
     return simulated
