@@ -47,9 +47,4 @@ def _sources_of(fit: Fit, scenario: Scenario) -> list[Source]:
             "error in productivity and reference points", "error en la productividad y los puntos de referencia"
         )
         past = [Source("start", size, bool(scenario.start.cv)), Source("productivity", rest, False)]
-    future = fit.model.future_sources(fit.solution.point, scenario)
-    cv = scenario.natural_mortality_cv if "natural_mortality_cv" in fit.model.scenario_keys else None
-    if cv and not any(each.held and "mortality" in each.key for each in future):
-        name = Text("natural mortality (CV {cv}, stated)", "mortalidad natural (CV {cv}, indicado)", cv=cv)
-        future = [*future, Source("natural_mortality", name, needed=False)]
-    return [*past, *future]
+    return [*past, *fit.model.future_sources(fit.solution.point, scenario)]
