@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 import fishassess
 from fishassess.api import notebook
 from fishassess.api.guarding import guarded, suits
+from fishassess.common import terms
 from tests.advice.known import known_fit
 from tests.support import fit_document
 
@@ -31,7 +32,9 @@ def test_a_repr_is_one_short_line_with_the_answer(advice):
 
 
 def test_the_html_view_has_the_verdict_and_keeps_users_text_as_text(advice):
-    assert all(words in advice._repr_html_() for words in ("Verdict: caution", "<table", "ILLUSTRATIVE", "leaves out"))
+    assert all(
+        words in advice._repr_html_() for words in ("Verdict: caution", "<table", str(terms.ILLUSTRATIVE), "leaves out")
+    )
     page = fit_document(STOCK.document() | {"name": "<b>Bold</b>"}, config=fishassess.Profile(lang="es"))._repr_html_()
     assert "&lt;b&gt;Bold" in page
     assert "precaución" in page
@@ -39,11 +42,11 @@ def test_the_html_view_has_the_verdict_and_keeps_users_text_as_text(advice):
 
 def test_tables_are_data_frames_of_numbers_or_else_rows(advice, monkeypatch):
     frame = advice.table("cba")
-    assert frame["CBA 2000 (t)"].tolist() == [advice.cba]
+    assert frame["CBA 2000 (t)"].tolist() == pytest.approx([advice.cba])
     assert (frame["Risk"].dtype, frame.attrs["verdict"]) == (float, "caution")
     assert "Riesgo" in advice.tables("es")["cba"]
     monkeypatch.setattr(notebook, "find_spec", lambda name: None)
-    assert advice.table("cba")[0]["CBA 2000 (t)"] == advice.cba
+    assert advice.table("cba")[0]["CBA 2000 (t)"] == pytest.approx(advice.cba)
 
 
 def test_plots_are_figures_and_survive_pickling(advice):

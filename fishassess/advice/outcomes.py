@@ -143,6 +143,7 @@ class Advice(Presentable):
     advice: list[Recommendation]
     checks: list[Check]
     sources_by_scenario: dict[str, list[Source]] = field(default_factory=dict)
+    settings_by_scenario: dict[str, Risk] = field(default_factory=dict)
 
     @property
     def sources(self) -> list[Source]:

@@ -39,7 +39,7 @@ def assess_risk(
     advice = Advice(list(members), settings, simulations, [], [], _fit_checks(ordered))
     for number, (name, pooled) in enumerate(scenarios.items()):
         report_progress(_TASK, number / len(scenarios))
-        scenario = pooled.question
+        scenario = advice.settings_by_scenario[name] = pooled.question
         projection, questions = _set_up(ordered, pooled, simulations)
         control = scenario.control or _default_control(fits)
         advised = projection.years[int(scenario.interim is not None) :].tolist()

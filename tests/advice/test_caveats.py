@@ -105,5 +105,7 @@ def test_two_draws_on_a_bound_move_neither_the_cba_nor_a_cv():
     written["models"]["aspm"]["uncertainty"] = "narrow"
     fit = fishassess.fit(fishassess.stock_from(written), "aspm")
     answer = fishassess.risk(fit, scenario="constant_f", f=0).advice[0]
-    assert [answer.cba, answer.mean_catch, answer.constant_catch_cba] == pytest.approx([21_922, 34_926, 13_315], rel=1e-3)
+    assert [answer.cba, answer.mean_catch, answer.constant_catch_cba] == pytest.approx(
+        [21_922, 34_926, 13_315], rel=1e-3
+    )
     assert 0.2 < fit.estimates["K"].cv < 0.36

@@ -32,7 +32,9 @@ def test_under_constant_f_the_cba_is_the_median_catch_with_the_constant_catch_be
     advice = ask(fit, control=control)
     answer, rate = advice.advice[0], ROOM / 350
     assert answer.level * unit == pytest.approx(rate, rel=1e-4)
-    assert [answer.cba, answer.median_catch, answer.future.median_catch[2000]] == pytest.approx([rate * 547.5] * 3, rel=1e-4)
+    assert [answer.cba, answer.median_catch, answer.future.median_catch[2000]] == pytest.approx(
+        [rate * 547.5] * 3, rel=1e-4
+    )
     assert answer.mean_catch == pytest.approx(rate * sizes.mean(), rel=1e-4)
     assert answer.constant_catch_cba == pytest.approx(ROOM, rel=1e-4)
     assert severities(advice)["cba_skewed"] == "note"
@@ -100,7 +102,9 @@ def test_a_scale_on_the_start_multiplies_every_draw():
 
 def test_a_cap_on_yearly_change_keeps_no_fishery_open_below_the_limit():
     rule = {"f": 0.3, "trigger": "0.6B0", "limit": "0.4B0", "max_change": 0.1}
-    catches = [ask(known_fit([size]), options=[{"rule": rule}]).options[1].catch_by_year[2000] for size in (399, 401, 900)]
+    catches = [
+        ask(known_fit([size]), options=[{"rule": rule}]).options[1].catch_by_year[2000] for size in (399, 401, 900)
+    ]
     assert catches == pytest.approx([0, 90, 110])
 
 
@@ -115,6 +119,8 @@ def test_a_draw_that_can_yield_nothing_misses_its_target_and_is_never_green():
 
 
 def test_simulations_in_several_chunks_keep_their_own_draws():
-    projection = Projection([(known_fit(SIZES[:7], K=np.arange(7) + K), 1.0)], with_risk(process_sd=0).risk, NEXT, 4100, 1)
+    projection = Projection(
+        [(known_fit(SIZES[:7], K=np.arange(7) + K), 1.0)], with_risk(process_sd=0).risk, NEXT, 4100, 1
+    )
     assert projection.reference("B0").tolist() == (np.arange(4100) % 7 + K).tolist()
     assert projection.draw.tolist() == (np.arange(4100) % 7).tolist()

@@ -54,7 +54,9 @@ def test_odd_draws_are_a_caution_once_they_can_move_the_interval(code, odd, coun
 def test_an_estimate_outside_its_interval_is_explained():
     inside = {"K": Estimate(2, 2, 3), "F_last": Estimate(3, 2, math.inf), "r": Estimate(9), "p": Estimate(None, 1, 2)}
     assert not list(outside_checks(inside, False))
-    (minor,), (major,) = (outside_checks({name: Estimate(value, 2, 3)}, value < 2) for name, value in (("K", 1), ("B_last", 4)))
+    (minor,), (major,) = (
+        outside_checks({name: Estimate(value, 2, 3)}, value < 2) for name, value in (("K", 1), ("B_last", 4))
+    )
     assert (minor.code, minor.severity, major.severity) == ("estimate_outside_interval", "note", "caution")
     assert ("on a bound" in str(minor.finding), "on a bound" in str(major.finding)) == (True, False)
 
