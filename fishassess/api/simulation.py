@@ -7,6 +7,7 @@ from fishassess.analysis.simulate import simulated_indices
 from fishassess.api.core import StockSource, as_stock, profile_of, run_of
 from fishassess.common.errors import bad_input
 from fishassess.common.streams import stream
+from fishassess.common.text import Text
 from fishassess.stock.case import Case
 from fishassess.stock.indices import Index
 from fishassess.stock.schema import Stock, stock_from
@@ -21,11 +22,17 @@ def simulate(
     """A copy of the stock, labelled illustrative, with indices drawn around a model and its values under `truth`.
 
     The model (by default the first) is fitted, or just evaluated if it is fully fixed. `sigma` replaces the
-    log-scale error of every index. A stock without indices gets one, named `simulated`, in every year.
+    log-scale error of every index. A stock without indices gets one, named `simulated`, in every year. An
+    engine that estimates the error of the catch at age draws that too.
     """
     stock = as_stock(stock)
     if sigma is not None and not 0 <= sigma <= 5:
-        raise bad_input(f"a sigma of {sigma:g} is not a log-scale error", "Give one from 0 to 5, like 0.2.")
+        cause = Text(
+            "a sigma of {sigma} is not a log-scale error",
+            "un sigma de {sigma} no es un error en escala logarítmica",
+            sigma=f"{sigma:g}",
+        )
+        raise bad_input(cause, Text("Give one from 0 to 5, like 0.2.", "Indique uno entre 0 y 5, como 0.2."))
     case, run = (
         Case(stock, next(iter(stock.models)) if model is None else model),
         run_of(stock, profile_of(seed=seed, replicates=0)),
@@ -37,14 +44,20 @@ def simulate(
         )
     solution = solve_case(case, run)[1]
     if not solution.indices:
-        raise stock.origin.locate(
-            case.error("the model uses no index, so there is nothing to simulate", "Give it one.")
+        cause = Text(
+            "the model uses no index, so there is nothing to simulate",
+            "el modelo no usa ningún índice, así que no hay nada que simular",
         )
-    drawn = simulated_indices(solution.indices, case.stock.indices, stream(run.seed, "simulate"), sigma)
-    document = case.with_indices(drawn).stock.document()
+        raise stock.origin.locate(case.error(cause, Text("Give it one.", "Asígnele uno.")))
+    generator = stream(run.seed, "simulate")
+    if solution.simulate is not None:
+        document = solution.simulate(generator, sigma).document()
+    else:
+        drawn = simulated_indices(solution.indices, case.stock.indices, generator, sigma)
+        document = case.with_indices(drawn).stock.document()
     truth = {name: float(values[0]) for name, values in solution.point.estimates.items() if math.isfinite(values[0])}
     if sigma is not None:
-        for index in drawn:
+        for index in dict.fromkeys(each.name for each in solution.indices):
             # The stated CV no longer describes these values.
             document["indices"][index] = {
                 key: each for key, each in document["indices"][index].items() if key not in ("cv", "scale_cv")

@@ -4,15 +4,10 @@ from importlib import import_module
 
 from fishassess.engines.model import Model
 from fishassess.stock.case import Case
+from fishassess.stock.models.registry import SETTINGS
 
 # Each module has `prepare(case) -> Model`.
-ENGINES = {
-    "production": "fishassess.engines.production",
-    "aspm": "fishassess.engines.aspm",
-    "xsa": "fishassess.engines.xsa",
-    "mssim": "fishassess.engines.mssim",
-    "leslie": "fishassess.engines.leslie",
-}
+ENGINES = {name: f"fishassess.engines.{name}" for name in SETTINGS}
 
 
 def prepare(case: Case) -> Model:

@@ -1,0 +1,33 @@
+"""The command that brings in a folder of SAM's files."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from fishassess.cli.exchanging import named_files, with_warnings
+from fishassess.cli.messages import print_note
+from fishassess.cli.options import Force
+
+_COMMENT = """Imported from SAM's files, which state no units: check `units`.
+The settings under `models.sam` are those of model.cfg that differ from the defaults."""
+
+
+def import_sam(
+    folder: Annotated[Path, Argument(help="A folder with cn.dat, survey.dat and the rest, and perhaps model.cfg.")],
+    out: Annotated[Path, Option(metavar="STOCK.yaml", help="The stock file to write.")],
+    cfg: Annotated[Path | None, Option(metavar="FILE", help="The settings, if not the folder's model.cfg.")] = None,
+    force: Force = False,
+    file: Annotated[
+        list[str] | None, Option(metavar="ROLE=FILE", help="Name a data file, such as cn=numbers.txt. Repeatable.")
+    ] = None,
+) -> None:
+    """Write a stock file, with a model named sam, from SAM's data files and model.cfg."""
+    from fishassess.api.exchange import save_stock
+    from fishassess.stock.sam_folder import importing
+
+    imported = importing.import_sam(folder, cfg, files=named_files(file))
+    for warning in imported.warnings:
+        print_note(f"Warning: {warning}", to_stderr=True)
+    save_stock(imported.stock, out, comment=with_warnings(_COMMENT, imported.warnings), overwrite=force)
+    print_note(f"Written to {out}. Check its units, then run: fishassess fit {out}")

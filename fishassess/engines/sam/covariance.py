@@ -1,0 +1,81 @@
+"""The joint normal distribution of the parameters and the states, from the Hessian of the marginal likelihood."""
+
+from functools import cached_property
+
+import numpy as np
+
+from fishassess.common.arrays import Array, Flags
+from fishassess.engines.sam.laplace import Marginal
+from fishassess.numerics.banded import band_places
+
+_DIFFERENCE = 2e-5
+# The predicted states are closer than this already, so a difference seldom takes a Newton step.
+_TOLERANCE = 1e-9
+# A parameter is on a ridge when its standard error, on its log scale, would be above 10.
+_FLAT = 0.01
+
+
+def hessian_at(optimum: Marginal, free: Flags) -> Array:
+    """Forward differences of the exact gradient in the `free` parameters. The other rows and columns are zero."""
+    columns = np.zeros((len(free), len(free)))
+    for key in np.flatnonzero(free):
+        near = optimum.moved(optimum.parameters + _DIFFERENCE * (np.arange(len(free)) == key), _TOLERANCE)
+        columns[key] = np.nan if near is None else free * (near.gradient - optimum.gradient) / _DIFFERENCE
+    return (columns + columns.T) / 2
+
+
+def flat_parameters(hessian: Array, free: Flags) -> tuple[Flags, bool]:
+    """Which to hold so that the rest are determined, and whether the surface bends down in some direction."""
+    flat = free & ~np.isfinite(np.diag(hessian))
+    is_saddle = bool(flat.any())
+    while len(keys := np.flatnonzero(free & ~flat)):
+        values, vectors = np.linalg.eigh(hessian[np.ix_(keys, keys)])
+        if values[0] > _FLAT:
+            break
+        is_saddle |= bool(values[0] < -_FLAT - 1e-5 * values[-1])
+        flat[keys[np.argmax(np.abs(vectors[:, 0]))]] = True
+    return flat, is_saddle
+
+
+class JointNormal:
+    """Parameters on a bound or a ridge are held where they are. `drift` is du*/dθ."""
+
+    def __init__(self, optimum: Marginal, lower: Array, upper: Array) -> None:
+        self.optimum, self.drift = optimum, optimum.drift_and_information[0]
+        self.at_bound = (optimum.parameters <= lower) | (optimum.parameters >= upper)
+        with np.errstate(all="ignore"):
+            self.hessian = hessian_at(optimum, ~self.at_bound)
+        self.flat, self.is_saddle = flat_parameters(self.hessian, ~self.at_bound)
+        self.free = ~self.at_bound & ~self.flat
+        # Its columns are independent directions of error in the parameters, each one standard error long.
+        self._root = np.zeros((len(lower), self.free.sum()))
+        self._root[self.free] = np.linalg.inv(np.linalg.cholesky(self.hessian[np.ix_(self.free, self.free)])).T
+
+    @property
+    def standard_errors(self) -> Array:
+        """NaN for a parameter that is held."""
+        return np.where(self.free, np.linalg.norm(self._root, axis=1), np.nan)
+
+    @property
+    def remainder(self) -> Array:
+        """The Hessian less the average information, which gives searches on like data a head start."""
+        return np.where(np.outer(self.free, self.free), self.hessian - self.optimum.information, 0)
+
+    @cached_property
+    def _within_years(self) -> Array:
+        """The covariance of each year's states, (years, states a year, states a year)."""
+        density = self.optimum.density
+        states = np.arange(density.size).reshape(len(density.structure.years), -1)
+        places = band_places(states[:, :, None], states[:, None, :], density.width)
+        moves = (self.drift @ self._root)[states]
+        return self.optimum.inverse.ravel()[places] + moves @ moves.transpose(0, 2, 1)
+
+    def yearly_sd(self, slopes: Array) -> Array:
+        """The delta method, for a quantity of each year with these `slopes` in its states, (years, states a year)."""
+        return np.sqrt(np.einsum("yi,yij,yj->y", slopes, self._within_years, slopes))
+
+    def draw(self, count: int, generator: np.random.Generator) -> tuple[Array, Array]:
+        """Parameters and states, each with `count` rows."""
+        shifts = generator.standard_normal((count, self._root.shape[1])) @ self._root.T
+        noise = self.optimum.factor.correlate(generator.standard_normal((count, len(self.drift))))
+        return self.optimum.parameters + shifts, self.optimum.states + shifts @ self.drift.T + noise

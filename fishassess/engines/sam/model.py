@@ -1,0 +1,85 @@
+"""The `sam` engine's model: its fit, its peels, and the process error that its projections carry."""
+
+import numpy as np
+
+from fishassess.common.sources import Source
+from fishassess.common.text import Text
+from fishassess.engines.age.model import RECRUITMENT_NAMES
+from fishassess.engines.age.population import Drivers
+from fishassess.engines.labels import Label
+from fishassess.engines.results import Draws, Solution
+from fishassess.engines.sam.altering import peeled
+from fishassess.engines.sam.estimates import Estimates
+from fishassess.engines.sam.reporting import Reporting
+from fishassess.engines.sam.search import optimum_of
+from fishassess.engines.sam.solution import Solver
+from fishassess.stock.case import Case
+from fishassess.stock.risk import Scenario
+from fishassess.stock.run import Run
+
+
+class StateSpaceModel(Reporting):
+    default_reference_years = 3
+
+    @property
+    def method(self) -> Text:
+        inside = Text("estimated with the rest of the model", "estimada junto con el resto del modelo")
+        return Text(
+            "State-space catch-at-age model (SAM; Nielsen & Berg 2014) of ages {first} to {last}{plus}. Catches and "
+            "indices have lognormal errors, F at age follows a random walk, and survival and recruitment vary. The "
+            "variances are estimated by maximum marginal likelihood, with the Laplace approximation. Reference points "
+            "use a {curve} curve {how}.",
+            "Modelo de espacio de estados de captura por edad (SAM; Nielsen y Berg 2014), edades {first} a "
+            "{last}{plus}. Las capturas y los índices tienen errores lognormales, la F por edad sigue un paseo "
+            "aleatorio, y la supervivencia y el reclutamiento varían. Las varianzas se estiman por máxima "
+            "verosimilitud marginal, con la aproximación de Laplace. Los puntos de referencia usan una curva "
+            "({curve}) {how}.",
+            first=int(self.ages[0]),
+            last=int(self.ages[-1]),
+            plus="+" if self.life.plus_group else "",
+            curve=RECRUITMENT_NAMES[self.form],
+            how=inside if self.structure.curve else Text("fitted to its results", "ajustada a sus resultados"),
+        )
+
+    @property
+    def labels(self) -> dict[str, Label]:
+        labels = super().labels
+        return labels | {"catch": Label(Text("Estimated catch", "Captura estimada"), labels["catch"].unit)}
+
+    @property
+    def last_catch(self) -> float:
+        """Where the last year has gaps, the stated catch, or else the weight of the ages that were counted."""
+        catches = self.catches
+        counted = np.nansum(catches.numbers[-1] * self.life.catch_weight[-2])
+        return float(next(each for each in (catches.weight[-1], catches.landings[-1], counted) if np.isfinite(each)))
+
+    def solve(self, run: Run) -> Solution:
+        return Solver(self, Estimates(*optimum_of(self.structure), self._fbar, run.seed), run.interval).solution()
+
+    def point_fit(self) -> tuple[Draws, bool]:
+        """The estimates alone, in half the time of `solve`, and whether the search converged."""
+        found = optimum_of(self.structure)[1]
+        return self.at_optima([found.end]), found.converged
+
+    def ending_in(self, year: int) -> Case:
+        return peeled(self.case, self.catches, year, self.settings.peel == "by_fleet")
+
+    def drivers(self, draws: Draws, scenario: Scenario, steps: int, generator: np.random.Generator) -> Drivers:
+        sd = draws.state["process_sd"]
+        return Drivers(
+            survival=np.exp(sd * generator.standard_normal((steps, *sd.shape))) if self.is_full else None,
+            first_recruits=draws.state["numbers"][:, -1, 0] if self.sees_next_recruits else None,
+        )
+
+    def future_sources(self, point: Draws, scenario: Scenario) -> list[Source]:
+        survival = Text(
+            "future variation in survival (log s.d. up to {sd}, estimated)",
+            "la variación futura de la supervivencia (d.e. logarítmico de hasta {sd}, estimado)",
+            sd=round(float(point.state["process_sd"][0, 1:].max()), 2),
+        )
+        selectivity = Text("future changes in selectivity", "los cambios futuros de la selectividad")
+        return [
+            *super().future_sources(point, scenario),
+            Source("future_survival", survival, self.is_full),
+            Source("future_selectivity", selectivity, held=False, needed=False),
+        ]

@@ -1,0 +1,78 @@
+"""Settings of the `sam` engine. Their names in SAM's `model.cfg` are in docs/engines/sam.md."""
+
+from typing import Annotated, ClassVar, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from fishassess.common.errors import bad_input
+from fishassess.common.text import Text
+from fishassess.stock.models.age_based import AgeBasedSettings
+from fishassess.stock.models.age_groups import AgeGroups, read_range
+from fishassess.stock.section import Section, Span
+
+Age = Annotated[int, Field(ge=0, le=1000)]
+
+
+def _years(written: str) -> str:
+    read_range(written)
+    return written
+
+
+class FleetErrors(Section):
+    """Ages that share a log s.d., and a correlation with the next age. By default one s.d., and no correlation."""
+
+    sd: AgeGroups = None
+    correlation: AgeGroups = None
+
+
+class CatchErrors(FleetErrors):
+    """`scaling` gives, for years of doubtful reporting, the ages that share an estimated factor on the catch."""
+
+    scaling: dict[Annotated[str, AfterValidator(_years)], AgeGroups] = {}
+
+
+class SurveySettings(FleetErrors):
+    """`q` and `power` are the ages that share a catchability, and an exponent on abundance."""
+
+    q: AgeGroups = None
+    q_plateau_age: Age | None = None
+    power: AgeGroups = None
+
+
+class SamSettings(AgeBasedSettings):
+    """State-space catch at age."""
+
+    ignores: ClassVar[frozenset[str]] = frozenset({"biology.selectivity", "indices.fleet", "indices.detection_limit"})
+
+    engine: Literal["sam"]
+    fbar_ages: Span | None = None
+    plus_group: Age | None = None
+    sum_of_products: Literal["none", "correct"] = "none"
+    f_plateau_age: Age | None = None
+    f_states: AgeGroups = None
+    f_sd: AgeGroups = None
+    f_correlation: Literal["by_distance", "equal", "none"] = "by_distance"
+    n_sd: AgeGroups = None
+    q_plateau_age: Age | None = None
+    power_max_age: Age | None = None
+    catch: CatchErrors = Field(default_factory=CatchErrors)
+    surveys: dict[str, SurveySettings] = {}
+    recruitment: Literal["ricker", "beverton_holt", "hockey_stick"] = "ricker"
+    recruitment_process: Literal["random_walk", "curve"] = "random_walk"
+    peel: Literal["by_year", "by_fleet"] = "by_year"
+
+    @model_validator(mode="after")
+    def _has_smooth_curve(self) -> Self:
+        if self.recruitment_process == "curve" and self.recruitment == "hockey_stick":
+            raise bad_input(
+                Text(
+                    "a hockey stick cannot be fitted inside the model",
+                    "el palo de hockey no puede ajustarse dentro del modelo",
+                ),
+                Text(
+                    "Use ricker or beverton_holt, or remove `recruitment_process`.",
+                    "Use ricker o beverton_holt, o quite `recruitment_process`.",
+                ),
+                "recruitment",
+            )
+        return self

@@ -1,0 +1,1 @@
+"""The folders of data and `model.cfg` that the program SAM reads."""
