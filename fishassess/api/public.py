@@ -24,6 +24,7 @@ from fishassess.output.results import StockResults
 from fishassess.output.sample_results import SampleResults, sample_document, write_sample_results
 from fishassess.stock.lowestoft.importing import import_lowestoft
 from fishassess.stock.run import Profile, load_profile
+from fishassess.stock.sam_folder.importing import import_sam
 from fishassess.stock.schema import Stock, load_stock, stock_from
 
 __all__ = [
@@ -50,6 +51,7 @@ __all__ = [
     "export_lowestoft",
     "fit",
     "import_lowestoft",
+    "import_sam",
     "init",
     "json_schema",
     "life_history",

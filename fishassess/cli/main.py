@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from fishassess.cli import assessing, authoring, exchanging, reviewing, samples, sustainability
+from fishassess.cli import assessing, authoring, exchanging, importing_sam, reviewing, samples, sustainability
 from fishassess.cli.encoding import spell_out_missing_characters
 from fishassess.cli.messages import print_error
 from fishassess.cli.options import with_option_groups
@@ -28,12 +28,17 @@ _COMMANDS: list[Any] = [
 for command in _COMMANDS:
     app.command()(with_option_groups(command))
 
-for name, purpose, lowestoft in (
-    ("import", "Make a stock file from another program's files.", exchanging.import_lowestoft),
-    ("export", "Write a stock as another program's files.", exchanging.export_lowestoft),
-):
+_FORMATS: dict[str, tuple[str, dict[str, Any]]] = {
+    "import": (
+        "Make a stock file from another program's files.",
+        {"lowestoft": exchanging.import_lowestoft, "sam": importing_sam.import_sam},
+    ),
+    "export": ("Write a stock as another program's files.", {"lowestoft": exchanging.export_lowestoft}),
+}
+for name, (purpose, commands) in _FORMATS.items():
     formats = typer.Typer(help=purpose, no_args_is_help=True, rich_markup_mode=None)
-    formats.command("lowestoft")(lowestoft)
+    for program, command in commands.items():
+        formats.command(program)(command)
     app.add_typer(formats, name=name)
 
 
