@@ -36,6 +36,7 @@ biology:
 indices:
   survey:
     period: [0.5, 0.6]      # start and end, as fractions of the year
+    # plus_group: true      # if its last age holds all older ones too
     # exclude: [{years: 2012, ages: 1, reason: bad weather}]
     at_age:
       ages: [1, 4]
@@ -55,11 +56,13 @@ indices:
 models:
   xsa:
     engine: xsa
-    fbar_ages: [3, 5]
-    q_plateau_age: 4        # older ages share this age's catchability
-    f_shrink_se: 1.0
+    # These suit the numbers above; set them again for your ages. `fit` says if the result hangs on them.
+    plus_group: 6           # older ages are summed into it; the age before it needs a catch in every year
+    fbar_ages: [3, 5]       # the ages that make up most of the catch
+    q_plateau_age: 4        # older ages share this age's catchability; keep it below the oldest true age
+    f_shrink_ages: 2        # the oldest age's F is drawn to this many before it, all fully selected
+    f_shrink_se: 1.0        # larger is weaker; 0.5 resists a real change in F
     f_shrink_years: 3
-    f_shrink_ages: 2
     taper_range: 20
     taper_power: 3
 

@@ -10,6 +10,9 @@ from fishassess.common.text import Text, Words, with_unit
 from fishassess.engines.age.sequential import CatchAtAgeModel
 from fishassess.engines.results import Draws
 
+# A year has a composition only if its observed ages usually hold this share of the numbers.
+_NEARLY_ALL = 0.9
+
 
 def means_by_age(model: CatchAtAgeModel, point: Draws) -> Table:
     """The margins of the tables of N and F at age."""
@@ -45,19 +48,26 @@ def totals_by_year(model: CatchAtAgeModel, point: Draws) -> Table:
     return Table("totals_by_year", title, headers, list(zip(*columns, strict=True)), detail=True)
 
 
-def _shares(title: Words, years: Integers, ages: Integers, numbers: Array) -> Panel:
-    rows, columns = np.nonzero(numbers > 0)
+def _shares(title: Words, years: Integers, ages: Integers, numbers: Array) -> list[Panel]:
+    usual = np.nansum(numbers, axis=0) / np.maximum(np.isfinite(numbers).sum(axis=0), 1)
+    is_whole = np.isfinite(numbers) @ usual >= _NEARLY_ALL * usual.sum()
+    rows, columns = np.nonzero((numbers > 0) & is_whole[:, None])
     shares = numbers[rows, columns] / np.nansum(numbers, axis=1)[rows]
-    return Panel(terms.YEAR, terms.AGE, [Bubbles(years[rows], ages[columns], shares)], title, from_zero=False)
+    bubbles = Bubbles(years[rows], ages[columns], shares)
+    return [Panel(terms.YEAR, terms.AGE, [bubbles], title, from_zero=False)] if len(rows) else []
 
 
 def age_composition(model: CatchAtAgeModel) -> Chart:
     """The share of each age in a year's numbers. A strong year class shows as a rising diagonal."""
-    panels = [_shares(terms.CATCH, model.years, model.ages, model.catches.numbers)]
+    panels = _shares(terms.CATCH, model.years, model.ages, model.catches.numbers)
     for name, index in model.case.stock.indices.items():
         table, chosen = index.at_age, model.case.settings.indices
         if table is not None and len(table.ages) > 1 and (chosen is None or name in chosen):
             numbers = table.array(table.years, table.ages)
-            if (numbers > 0).any():
-                panels.append(_shares(name, np.array(table.years), np.array(table.ages), numbers))
-    return Chart("age_composition", Text("Age composition", "Composición por edades"), panels, "data")
+            panels += _shares(name, np.array(table.years), np.array(table.ages), numbers)
+    return Chart(
+        "age_composition",
+        Text("Age composition, as shares of each year", "Composición por edades, en proporción de cada año"),
+        panels,
+        "data",
+    )
