@@ -22,7 +22,7 @@ def test_each_curve_is_recovered_and_a_zero_is_passed_over(form):
     recruits = 3 * SHAPES[form] * (np.arange(24) != 5)
     for curve, tolerance in (
         (fit_curve(form, SPAWNERS[None], recruits[None]).curve, 1e-4),
-        (drawn(form, recruits, 5).curve, 3e-3),
+        (drawn(form, recruits, 5).curve, 1e-3),
     ):
         assert curve.slope == pytest.approx(3, rel=tolerance)
         assert 1 / curve.crowding == pytest.approx(400, rel=tolerance)

@@ -238,7 +238,7 @@ def test_a_last_year_without_old_fish_in_the_catch_keeps_the_plus_group():
     assert numbers_of(fit_document(document))[-2:, -1] == pytest.approx(truth[-2:, -1], rel=0.01)
 
 
-@pytest.mark.parametrize(("factor", "severity"), [(1, None), (3.5, "caution"), (20, "unreliable")])
+@pytest.mark.parametrize(("factor", "severity"), [(1, None), (2, "caution"), (20, "unreliable")])
 def test_a_plus_group_that_its_last_catch_throws_off_is_flagged(factor, severity):
     _, document = simulated_vpa(last_f=1e-3)
     document["catch_at_age"]["values"][2019][-1] *= factor

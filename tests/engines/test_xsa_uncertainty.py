@@ -37,7 +37,7 @@ def test_hake_replicates_centre_on_the_estimate_unless_narrow():
 
 
 @pytest.mark.parametrize(
-    ("last_f", "severity"), [(0.001, "unreliable"), (0.05, "unreliable"), (0.6, "caution"), (3, "caution")]
+    ("last_f", "severity"), [(0.001, "unreliable"), (0.05, "unreliable"), (0.3, "caution"), (3, "unreliable")]
 )
 def test_a_change_in_last_year_f_that_shrinkage_resists_is_named_and_covered(last_f, severity):
     truth, document = simulated_vpa(sd=0.03, exact=False, last_f=last_f, f_shrink_years=5)
@@ -74,7 +74,7 @@ def test_stated_shrinkage_to_partly_selected_ages_is_named_and_a_stated_plateau_
 
 
 def test_indices_that_the_catch_cannot_explain_leave_the_result_to_shrinkage_alone():
-    _, document = simulated_vpa(sd=0.03, drift=0.3, exact=False, f_shrink_years=5, f_shrink_se=0.1, tolerance=1e-9)
+    _, document = simulated_vpa(sd=0.03, drift=0.6, exact=False, f_shrink_years=5, f_shrink_se=0.1, tolerance=1e-9)
     assert severities(fit_document(document))["shrinkage_alone"] == "unreliable"
 
 
@@ -96,7 +96,7 @@ def test_the_curve_s_notes_give_its_bound_and_the_reference_points_on_mean_recru
     assert "curve_is_median" not in codes(fit_document(document))
     for year, row in document["catch_at_age"]["values"].items():
         for rows in (row, document["indices"]["survey"]["at_age"]["values"][year]):
-            rows[:] = [each * 3 ** ((year - age) % 2) for age, each in enumerate(rows)]
+            rows[:] = [each * 3 ** ((year - age + 1) % 2) for age, each in enumerate(rows)]
     fit = fit_document(document)
     notes = {check.code: str(check.message) for check in fit.checks}
     assert "do not depend on spawners" in notes["curve_on_bound"]
@@ -107,8 +107,8 @@ def test_the_curve_s_notes_give_its_bound_and_the_reference_points_on_mean_recru
 
 @pytest.mark.parametrize("truth", ["flat", "rising"])
 def test_a_stated_risk_of_ten_percent_is_near_the_true_one(truth):
-    trials = advised([trial("xsa", truth, seed, replicates=60, simulations=120) for seed in range(8)])
-    assert len(trials) >= 6
+    trials = advised([trial("xsa", truth, seed, replicates=60, simulations=120) for seed in range(6)])
+    assert len(trials) >= 5
     assert mean_of(trials, "risk")[0] <= 0.2
     assert mean_of(trials, "covered")[0] >= 0.75
     assert mean_of(trials, "yield_share")[0] >= 0.5

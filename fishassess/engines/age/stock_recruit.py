@@ -16,7 +16,7 @@ from fishassess.numerics.search import maximise
 _RANGE = np.log([1e-3, 1e3])
 _HIGHEST_CORRELATION = 0.8
 # The posterior is laid on a grid of this many cells, narrowed in turn to where its log is this near its highest.
-_CELLS, _NARROWINGS, _NEGLIGIBLE = 20, 2, 9.0
+_CELLS, _NARROWINGS, _NEGLIGIBLE = 20, 6, 9.0
 
 
 class CurveFit(NamedTuple):
@@ -102,11 +102,12 @@ def _drawn_crowding(pairs: _Pairs, best: CurveFit, worth: Array, generator: np.r
         squares = [pairs.profiled(pairs.prior_crowding(lower + (cell + 0.5) * width))[1] for cell in range(_CELLS)]
         scaled = best.squares + worth * (np.array(squares) - best.squares)
         density = -(pairs.count - 1) / 2 * np.log(np.maximum(scaled, 1e-300))
-        if narrowing < _NARROWINGS:
-            near = density >= density.max(axis=0) - _NEGLIGIBLE
-            first = np.maximum(near.argmax(axis=0) - 1, 0)
-            last = np.minimum(_CELLS + 1 - near[::-1].argmax(axis=0), _CELLS)
-            lower, width = lower + first * width, (last - first) * width / _CELLS
+        near = density >= density.max(axis=0) - _NEGLIGIBLE
+        first = np.maximum(near.argmax(axis=0) - 1, 0)
+        last = np.minimum(_CELLS + 1 - near[::-1].argmax(axis=0), _CELLS)
+        if narrowing == _NARROWINGS or (last - first >= _CELLS * 0.6).all():
+            break
+        lower, width = lower + first * width, (last - first) * width / _CELLS
     cell = np.argmax(density + generator.gumbel(size=density.shape), axis=0)
     crowding = pairs.prior_crowding(lower + (cell + generator.random(len(sets))) * width)
     return np.clip(crowding, *(pairs.searched_crowding(np.full(len(sets), end)) for end in (0.0, 1.0)))
