@@ -30,7 +30,9 @@ class Monitoring(Section):
     sd: Annotated[
         Literal["fit"] | float, word_or(("fit",), lambda sd: 0 <= sd <= _LARGEST_SD, "a log-scale s.d. from 0 to 3")
     ] = "fit"
-    autocorrelation: Annotated[float, Field(gt=-1, lt=1)] = 0.0
+    autocorrelation: Annotated[
+        Literal["fit"] | float, word_or(("fit",), lambda link: -1 < link < 1, "a number between −1 and 1")
+    ] = "fit"
     power: Annotated[float, Field(gt=0, le=5)] | None = None
     trend: Annotated[float, Field(gt=-0.5, lt=0.5)] = 0.0
     every: Annotated[int, Field(ge=1, le=limits.PROJECTION_YEARS)] = 1

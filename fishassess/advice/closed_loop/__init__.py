@@ -1,0 +1,1 @@
+"""Closed-loop evaluation of management procedures against operating models."""
