@@ -1,11 +1,12 @@
 """The commands that fit models. Each imports what it needs when it runs."""
 
+from dataclasses import asdict, dataclass
 from functools import partial
 from typing import Annotated
 
 from typer import Option
 
-from fishassess.cli.options import RiskOptions, RunOptions, Stocks
+from fishassess.cli.options import RiskOptions, RunOptions, Stocks, key_and_value
 
 
 def fit(options: RunOptions, stocks: Stocks = None) -> None:
@@ -52,4 +53,44 @@ def refpoints(
     run_step(stocks, options, profile_from(options), step, "reference_points", age_based_models)
 
 
-COMMANDS = (fit, risk, refpoints)
+@dataclass
+class LoopOptions:
+    """The flags of `mse`, named as the arguments of `fishassess.mse`."""
+
+    target: Annotated[str | None, Option(metavar="AMOUNT", help="The limit: 0.3B0, 0.5Bmsy or 400kt.")] = None
+    max_risk: Annotated[float | None, Option(metavar="P", help="The risk to tune to. Default 0.1.")] = None
+    horizon: Annotated[int | None, Option(metavar="YEAR", help="The last simulated year.")] = None
+    criterion: Annotated[str | None, Option(metavar="NAME", help="horizon, any_year, worst_year or mean.")] = None
+    simulations: Annotated[int | None, Option(metavar="N", help="For each operating model. Default 1000.")] = None
+    data_lag: Annotated[int | None, Option(metavar="N", help="The quota of year y uses data through y - N.")] = None
+    interval: Annotated[int | None, Option(metavar="N", help="Years that a quota stands. Default 1.")] = None
+    procedure: Annotated[list[str] | None, Option(metavar="NAME", help="Only this procedure. Repeatable.")] = None
+    operating_model: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Only this operating model. Repeatable.")
+    ] = None
+    assess: Annotated[str | None, Option(metavar="MODEL", help="Refit this model for --rule; or `perfect`.")] = None
+    rule: Annotated[
+        list[str] | None, Option(metavar="KEYS", help="Test this rule: 'f=Fmsy trigger=0.5B0 limit=0.2B0'. Repeatable.")
+    ] = None
+    catch: Annotated[list[str] | None, Option(metavar="AMOUNT", help="Test this constant catch. Repeatable.")] = None
+    tune: Annotated[
+        bool | None, Option("--tune/--no-tune", help="Tune every procedure, or none.", show_default=False)
+    ] = None
+    paths: Annotated[int, Option(metavar="N", help="Write the first N simulations to paths.csv.")] = 0
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None
+
+
+def mse(options: RunOptions, loop: LoopOptions, stocks: Stocks = None) -> None:
+    """Test management procedures in closed loop, where each quota comes from simulated data.
+
+    Runs the stock's `mse` block, or else a usual set of procedures on its first model.
+    """
+    from fishassess.api.closed_loop import assess_mse
+    from fishassess.cli.runner import profile_from, run_stocks
+
+    profile = profile_from(options)
+    arguments = asdict(loop) | {"rule": [dict(map(key_and_value, rule.split())) for rule in loop.rule or ()]}
+    run_stocks(stocks, options, profile, partial(assess_mse, model=options.model, config=profile, **arguments), ["mse"])
+
+
+COMMANDS = (fit, risk, mse, refpoints)

@@ -8,7 +8,7 @@ from pydantic import Field
 from fishassess.reading.yaml_document import read_yaml
 from fishassess.stock.section import NonNegative, OneOrMore, Section
 
-StepName = Literal["fit", "risk", "diagnose", "refpoints", "sustainability", "report"]
+StepName = Literal["fit", "risk", "diagnose", "refpoints", "sustainability", "mse", "report"]
 
 
 class BatchEntry(Section):

@@ -77,7 +77,7 @@ def _realism(truth: OperatingModel) -> Iterator[Check]:
             "Indique para él `process_sd` o `recruitment: {{sigma: ...}}`.",
         )
         yield Check("no_process_error", "caution", finding, next_step)
-    else:
+    elif fit.draws is not None or replaces_draws(truth.conditions):
         sources = projection_sources(Projection([(fit, 1.0)], truth.conditions, int(truth.years[0]), 1, fit.run.seed))
         for check in source_caveats({truth.name: sources}, [fit]):
             yield replace(check, finding=joined(": ", truth.name, check.finding))
@@ -125,7 +125,9 @@ def _assessment(trial: Trial, study: Study) -> Iterator[Check]:
             sd=ASSUMED_CATCH_AT_AGE_SD,
         )
         line = "`observation: {catch_at_age: {sd: 0.2}}`"
-        yield Check("catch_error_assumed", "caution", finding, Text("State it: {line}.", "Indíquelo: {line}.", line=line))
+        yield Check(
+            "catch_error_assumed", "caution", finding, Text("State it: {line}.", "Indíquelo: {line}.", line=line)
+        )
     if all(each.fit.name == assess for each in study.reference_set):
         finding = Text(
             "Model {model} is tested only against itself, so the risk leaves out its being the wrong model.",
@@ -189,7 +191,9 @@ def _tuning(trial: Trial) -> Iterator[Check]:
             "Ningún valor de `{key}` hace que el procedimiento {name} incumpla la meta, y se muestra sin calibrar.",
             **slots,
         )
-        next_step = Text("Use a higher target or a later horizon.", "Use un objetivo más alto o un horizonte más lejano.")
+        next_step = Text(
+            "Use a higher target or a later horizon.", "Use un objetivo más alto o un horizonte más lejano."
+        )
         yield Check("target_not_limiting", "caution", finding, next_step)
 
 

@@ -145,5 +145,7 @@ def _cba(study: Study) -> Recommendation | None:
         "interim": {"catch": timetable.interim_quota},
     }
     assumptions = {key: getattr(main.conditions, key) for key in main.conditions.model_fields_set & ASSUMPTION_KEYS}
-    overrides = Risk.read(question).model_copy(update=assumptions | ({"interim": None} if timetable.data_lag == 1 else {}))
+    overrides = Risk.read(question).model_copy(
+        update=assumptions | ({"interim": None} if timetable.data_lag == 1 else {})
+    )
     return assess_risk([(main.fit, 1.0)], overrides).advice[0]

@@ -50,7 +50,7 @@ def not_simulated(study: Study, survey: str, *path: str) -> InputError:
         return bad_input(cause, fix, *path)
     lacking = [each.name for each in study.operating_models if not any(name[0] == survey for name in each.surveys)]
     cause = Text(
-        "operating model '{model}' cannot simulate index '{name}': it lacks those ages, or has under three values of it",
+        "operating model '{model}' cannot simulate index '{name}': it lacks its ages, or has under three values",
         "el modelo operativo '{model}' no puede simular el índice '{name}': le faltan esas edades, o tiene menos de "
         "tres valores suyos",
         model=lacking or study.main.name,
@@ -118,7 +118,12 @@ def _history(study: Study, rule: IndexRule, *path: str) -> strategies.IndexHisto
 def _mean(values: Array, years: Integers, span: tuple[int, int], *path: str) -> float:
     within = values[(span[0] <= years) & (years <= span[1]) & np.isfinite(values)]
     if not len(within):
-        cause = Text("the index has no value in {first}-{last}", "el índice no tiene valores en {first}-{last}", first=span[0], last=span[1])
+        cause = Text(
+            "the index has no value in {first}-{last}",
+            "el índice no tiene valores en {first}-{last}",
+            first=span[0],
+            last=span[1],
+        )
         fix = Text("Choose among {years}.", "Elija entre {years}.", years=spans(years[np.isfinite(values)]))
         raise bad_input(cause, fix, *path, "years")
     return float(within.mean())

@@ -60,14 +60,18 @@ def runner_for(scheduler: str | None) -> Iterator[Runner]:
     try:
         import distributed
     except ImportError:
-        cause = Text("--scheduler needs Dask, which is not installed", "--scheduler necesita Dask, que no está instalado")
+        cause = Text(
+            "--scheduler needs Dask, which is not installed", "--scheduler necesita Dask, que no está instalado"
+        )
         fix = Text("Run `pip install 'fishassess[cluster]'`.", "Ejecute `pip install 'fishassess[cluster]'`.")
         raise bad_input(cause, fix) from None
     dask: Any = distributed
     try:
         client = dask.Client(scheduler, timeout=SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError):
-        cause = Text("no Dask scheduler answers at '{at}'", "ningún planificador de Dask responde en '{at}'", at=scheduler)
+        cause = Text(
+            "no Dask scheduler answers at '{at}'", "ningún planificador de Dask responde en '{at}'", at=scheduler
+        )
         fix = Text(
             "Give the address that `dask scheduler` prints, like tcp://HOST:8786.",
             "Indique la dirección que muestra `dask scheduler`, como tcp://HOST:8786.",

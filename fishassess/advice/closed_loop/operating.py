@@ -112,7 +112,9 @@ class OperatingModel:
 
     def _last_year_of(self, survey: str) -> int:
         index = self.fit.stock.indices[survey]
-        return max((year for year in index.table.years if year <= self.years[0] and not index.excludes(year)), default=0)
+        return max(
+            (year for year in index.table.years if year <= self.years[0] and not index.excludes(year)), default=0
+        )
 
     @cached_property
     def surveys(self) -> dict[SeriesName, SurveyPlan]:

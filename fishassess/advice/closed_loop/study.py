@@ -98,7 +98,8 @@ def study_of(settings: Mse, cases: Mapping[str, OperatingModelSettings], fits: M
     asked = question_in(risk).overridden(settings)
     if asked.target is None:
         fix = Text(
-            "Add `--target 0.3B0`, or `mse: {{target: 0.3B0}}`.", "Agregue `--target 0.3B0`, o `mse: {{target: 0.3B0}}`."
+            "Add `--target 0.3B0`, or `mse: {{target: 0.3B0}}`.",
+            "Agregue `--target 0.3B0`, o `mse: {{target: 0.3B0}}`.",
         )
         raise bad_input(Text("no target is stated", "no se indica un objetivo"), fix, "mse")
     data_lag = asked.data_lag or (1 if asked.interim is None and risk.interim is None else 2)
@@ -132,7 +133,9 @@ def require_same_end(years: Integers, model: str, last_year: int, *path: str) ->
             own=int(years[-1]),
             last=last_year,
         )
-        raise bad_input(cause, Text("Make their `years` end together.", "Haga que sus `years` coincidan."), "mse", *path)
+        raise bad_input(
+            cause, Text("Make their `years` end together.", "Haga que sus `years` coincidan."), "mse", *path
+        )
 
 
 def _conditions(fit: Fit, settings: Mse, case: OperatingModelSettings) -> Conditions:

@@ -60,7 +60,10 @@ def tune(performance_at: Callable[[float], Performance], stated: float, usual: f
     # Measured from a little below zero, since a relative tolerance could never be met at a level of zero.
     offset = _TOLERANCE * levels[1]
     shifted = last_non_negative(
-        lambda level: margin_at(level - offset), (safe[0] + offset, safe[1]), (unsafe[0] + offset, unsafe[1]), _TOLERANCE
+        lambda level: margin_at(level - offset),
+        (safe[0] + offset, safe[1]),
+        (unsafe[0] + offset, unsafe[1]),
+        _TOLERANCE,
     )
     level = min(trials, key=lambda tried: abs(tried + offset - shifted))
     return Tuned("found", level, _error(level, trials), curve())

@@ -76,7 +76,8 @@ class Observer:
         self._world, model = world, world.model
         shape = (len(world.draws), len(world.years))
         self._index_errors = {
-            name: world.errors(name.survey, plan.line.sd, name.age, plan.line.autocorrelation) for name, plan in world.surveys.items()
+            name: world.errors(name.survey, plan.line.sd, name.age, plan.line.autocorrelation)
+            for name, plan in world.surveys.items()
         }
         self._reported = world.monitoring(CATCH).reported * np.exp(world.errors(CATCH, 0.0))
         indices = {name: np.full(shape, np.nan) for name in world.surveys}
