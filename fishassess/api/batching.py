@@ -19,7 +19,7 @@ from fishassess.output.document import Document, plain, stamped, to_json
 from fishassess.output.files import RESULTS_FILE, write_results
 from fishassess.output.names import file_name
 from fishassess.output.pages import page
-from fishassess.output.report import REPORT_FILE, WORKBOOK_FILE, write_report
+from fishassess.output.report import REPORT_FILES, write_report
 from fishassess.reading.decoding import file_error, read_text
 from fishassess.stock.manifest import BatchEntry, Manifest, StepName, Tolerance, load_manifest
 from fishassess.stock.run import Profile
@@ -51,7 +51,11 @@ def _run_stock(path: Path, models: list[str], steps: list[StepName], profile: Pr
     try:
         with listening(lambda task, fraction: None):
             stock = load_stock(path)
-            entry |= {"name": stock.name, "unit": stock.units.biomass_label, "input_checksum": stock.checksum}
+            entry |= {
+                "name": stock.words(stock.name),
+                "unit": stock.units.biomass_label,
+                "input_checksum": stock.checksum,
+            }
             entry["notice"] = terms.ILLUSTRATIVE if stock.illustrative else None
             results = run_steps(stock, models, steps, profile)
             errors += results.failures.values()
@@ -60,14 +64,24 @@ def _run_stock(path: Path, models: list[str], steps: list[StepName], profile: Pr
                 entry["models"] = {name: headline(model) for name, model in results.models.items()}
                 entry |= {
                     "folder": file_name(stock.stem),
-                    "files": [REPORT_FILE, WORKBOOK_FILE] * ("report" in steps) + [RESULTS_FILE],
+                    "files": list(REPORT_FILES) * ("report" in steps) + [RESULTS_FILE],
                 }
     except FishassessError as error:
         errors.append(error)
     except Exception as error:  # Not even a fault of this program may cost the other stocks their results.
-        errors.append(FitError(f"{path}: an unexpected fault ({error!r}); run this stock alone to see where"))
+        fault = Text(
+            "{path}: an unexpected fault ({error}); run this stock alone to see where",
+            "{path}: una falla inesperada ({error}); corra este stock solo para ver dónde",
+            path=str(path),
+            error=repr(error),
+        )
+        errors.append(FitError(fault))
     return plain(
-        entry | {"errors": [str(error) for error in errors], "exit_code": errors[0].exit_code if errors else 0},
+        entry
+        | {
+            "errors": [error.render(profile.lang) for error in errors],
+            "exit_code": errors[0].exit_code if errors else 0,
+        },
         profile.lang,
     )
 
@@ -86,7 +100,10 @@ def _stored_baseline(path: Path) -> dict[str, Any]:
         stored = json.loads(read_text(path))["stocks"]
         list(differences(stored, stored, Tolerance()))
     except (json.JSONDecodeError, KeyError, TypeError, AttributeError):
-        raise file_error(path, "this is not a baseline", "Write one with --save-baseline.") from None
+        cause = Text("this is not a baseline", "esto no es una línea de base")
+        raise file_error(
+            path, cause, Text("Write one with --save-baseline.", "Escriba una con --save-baseline.")
+        ) from None
     return stored
 
 
@@ -109,9 +126,14 @@ def batch(
     profile = profile_of(plan.config and folder / plan.config).overridden(profile_of(config))
     baseline = baseline or (plan.baseline and folder / plan.baseline)
     if save_baseline and not baseline:
-        raise bad_input("no baseline file is named", "Add --baseline FILE, or `baseline:` to the manifest.")
+        fix = Text(
+            "Add --baseline FILE, or `baseline:` to the manifest.",
+            "Agregue --baseline ARCHIVO, o `baseline:` al manifiesto.",
+        )
+        raise bad_input(Text("no baseline file is named", "no se indica un archivo de línea de base"), fix)
     if workers is not None and workers < 1:
-        raise bad_input("there must be at least one worker", "Raise --workers.")
+        cause = Text("there must be at least one worker", "debe haber al menos un proceso")
+        raise bad_input(cause, Text("Raise --workers.", "Aumente --workers."))
     stored = _stored_baseline(Path(baseline)) if baseline and not save_baseline else None
     entries = _entries(plan, folder)
     jobs = (

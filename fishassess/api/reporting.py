@@ -6,7 +6,7 @@ from pathlib import Path
 
 from fishassess.api.analyses import diagnose, reference_points
 from fishassess.api.assessment import Step, age_based_models, assess, can_advise, with_alternatives, with_steps
-from fishassess.api.core import ProfileSource, StockSource, as_stock, profile_of, risk
+from fishassess.api.core import ProfileSource, StockSource, as_stock, profile_of, risk, run_of
 from fishassess.api.sustainability import sustainability, sustainability_limits
 from fishassess.common.errors import FishassessError
 from fishassess.output.report import write_report
@@ -32,7 +32,7 @@ def _models_by_step(
             "sustainability": with_ages if stock.sustainability else [],
         }
         wanted["risk"] = [name for name in first if can_advise(stock, name, profile)]
-    for step in names:
+    for step in (name for name in names if name != "mse"):
         if models or step not in ("fit", "refpoints", "sustainability"):
             wanted[step] = first
         else:
@@ -45,11 +45,8 @@ def run_steps(
 ) -> StockResults:
     """A step that fails is recorded in `failures`; the fit and the other steps stand."""
     wanted = _models_by_step(stock, models, names, profile)
-    results = assess(
-        stock,
-        [name for name in models or stock.models if any(name in each for each in wanted.values())],
-        config=profile,
-    )
+    fitted = [name for name in models or stock.models if any(name in each for each in wanted.values())]
+    results = assess(stock, fitted, config=profile) if fitted else StockResults(stock, run_of(stock, profile))
     steps: dict[StepName, Step] = {
         "diagnose": diagnose,
         "refpoints": reference_points,
@@ -64,7 +61,23 @@ def run_steps(
                     results.findings.append(sustainability_limits(results.models[name].fit))
             except FishassessError as error:
                 results.failures.setdefault(name, error)
+    if "mse" in names or ("report" in names and stock.mse is not None):
+        _add_closed_loop(results, () if stock.mse and stock.mse.operating_models else models, profile)
     return with_alternatives(results, profile) if "report" in names else results
+
+
+def _add_closed_loop(results: StockResults, models: Sequence[str], profile: Profile) -> None:
+    from fishassess.api.closed_loop import assess_mse
+
+    try:
+        found = assess_mse(
+            results.stock, model=models, config=profile, fits=[each.fit for each in results.models.values()]
+        )
+    except FishassessError as error:
+        results.failures.setdefault("mse", error)
+        return
+    results.findings += found.findings
+    results.models = results.models or found.models
 
 
 def report(

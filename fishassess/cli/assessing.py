@@ -2,7 +2,7 @@
 
 from dataclasses import asdict, dataclass
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -32,8 +32,23 @@ def risk(options: RunOptions, question: RiskOptions, stocks: Stocks = None) -> N
     run_step(stocks, options, profile, partial(core.risk, scenario=question.scenario, config=profile), "risk")
 
 
+@dataclass
+class StochasticOptions:
+    """The keys of `reference_points.stochastic`. Each of them implies --stochastic."""
+
+    blim: Annotated[str | None, Option(metavar="AMOUNT", help="The limit for Fp05 and Flim, like 400kt.")] = None
+    trigger: Annotated[str | None, Option(metavar="AMOUNT", help="F is cut under it. Default 1.39 Blim.")] = None
+    sigma: Annotated[float | None, Option(metavar="SD", help="Log s.d. of recruitment. Default: the fit's.")] = None
+    autocorrelation: Annotated[float | None, Option(metavar="R", help="Of recruitment. Default: the fit's.")] = None
+    advice_cv: Annotated[float | None, Option(metavar="CV", help="Yearly error in F. Default 0.212.")] = None
+    advice_autocorrelation: Annotated[float | None, Option(metavar="R", help="Of that error. Default 0.423.")] = None
+    run_years: Annotated[int | None, Option(metavar="N", help="Years fished; the last 50 count. Default 200.")] = None
+    simulations: Annotated[int | None, Option(metavar="N", help="At each F. Default 2000.")] = None
+
+
 def refpoints(
     options: RunOptions,
+    long_run: StochasticOptions,
     stocks: Stocks = None,
     spr: Annotated[list[float] | None, Option(metavar="PERCENT", help="Find F at this %SPR. Repeatable.")] = None,
     yields: Annotated[
@@ -43,13 +58,24 @@ def refpoints(
         float | None, Option(metavar="N", help="Constant recruitment. Default: the estimated mean.")
     ] = None,
     years: Annotated[str | None, Option(metavar="FIRST-LAST", help="The years behind weights and selectivity.")] = None,
+    stochastic: Annotated[
+        bool, Option("--stochastic", help="Also simulate the long run: Fmsy and its range, Fp05 and Flim.")
+    ] = False,
 ) -> None:
     """Per-recruit and equilibrium reference points of every age-based model."""
     from fishassess.api.analyses import reference_points
     from fishassess.api.assessment import age_based_models
     from fishassess.cli.runner import profile_from, run_step
 
-    step = partial(reference_points, spr=spr or None, yields=yields or None, recruits=recruits, years=years)
+    stated = {key: value for key, value in asdict(long_run).items() if value is not None}
+    step = partial(
+        reference_points,
+        spr=spr or None,
+        yields=yields or None,
+        recruits=recruits,
+        years=years,
+        stochastic=stated or stochastic,
+    )
     run_step(stocks, options, profile_from(options), step, "reference_points", age_based_models)
 
 
@@ -89,7 +115,9 @@ def mse(options: RunOptions, loop: LoopOptions, stocks: Stocks = None) -> None:
     from fishassess.cli.runner import profile_from, run_stocks
 
     profile = profile_from(options)
-    arguments = asdict(loop) | {"rule": [dict(map(key_and_value, rule.split())) for rule in loop.rule or ()]}
+    arguments: dict[str, Any] = asdict(loop) | {
+        "rule": [dict(map(key_and_value, rule.split())) for rule in loop.rule or ()]
+    }
     run_stocks(stocks, options, profile, partial(assess_mse, model=options.model, config=profile, **arguments), ["mse"])
 
 

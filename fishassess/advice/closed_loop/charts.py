@@ -90,8 +90,11 @@ def _trade_offs(study: Study, trials: list[Trial]) -> Chart:
     for name, label in (("risk", _RISK_PERCENT), ("aav", with_unit(wording.AAV_IN_FULL, "%"))):
         layers: list[Layer] = [Rule("x", 100 * study.goal.max_risk)] if name == "risk" else []
         for colour, trial in enumerate(trials):
-            (x, *across), (y, *up) = ranges([trial.pooled], name, 100), ranges([trial.pooled], "mean_catch", 1)
-            layers.append(Intervals(x, y, *across, *up, wording.name_of(trial) if name == "aav" else "", colour))
+            x, left, right = ranges([trial.pooled], name, 100)
+            y, low, high = ranges([trial.pooled], "mean_catch", 1)
+            layers.append(
+                Intervals(x, y, left, right, low, high, wording.name_of(trial) if name == "aav" else "", colour)
+            )
             if len(trial.by_model) > 1:
                 each = list(trial.by_model.values())
                 others = ranges(each, name, 100)[0], ranges(each, "mean_catch", 1)[0]

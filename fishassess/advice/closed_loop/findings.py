@@ -14,6 +14,7 @@ from fishassess.advice.closed_loop.rule_charts import rule_charts
 from fishassess.advice.closed_loop.study import Study
 from fishassess.advice.closed_loop.tables import paths_table, tables_of
 from fishassess.common.checks import verdict_of
+from fishassess.common.exhibits import Exhibit
 from fishassess.common.findings import Findings
 
 KEY = "mse"
@@ -42,7 +43,7 @@ def findings_of(evaluation: Evaluation, paths: int = 0) -> Findings:
         "operating_models": {each.name: _operating_model(each, study) for each in study.operating_models},
         "procedures": {trial.name: _procedure(trial, evaluation) for trial in evaluation.trials},
     }
-    exhibits = [*tables_of(evaluation), *charts_of(evaluation), *rule_charts(evaluation)]
+    exhibits: list[Exhibit] = [*tables_of(evaluation), *charts_of(evaluation), *rule_charts(evaluation)]
     return Findings(KEY, values, exhibits + ([paths_table(evaluation, paths)] if paths else []), checks)
 
 

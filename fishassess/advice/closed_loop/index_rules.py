@@ -6,7 +6,7 @@ in every simulation, and is left out of means. Quotas have shape (simulations,),
 
 import numpy as np
 
-from fishassess.common.arrays import Array, Values
+from fishassess.common.arrays import Array, Flags
 
 
 def _mean(index: Array) -> Array:
@@ -25,7 +25,7 @@ def safeguard(index: Array, trigger: float) -> Array:
     return np.minimum(index[:, -1] / trigger, 1)
 
 
-def within_change(wanted: Array, last: Array, decrease: float, increase: float, applies: Values = True) -> Array:
+def within_change(wanted: Array, last: Array, decrease: float, increase: float, applies: Flags | bool = True) -> Array:
     """`wanted`, held from (1 − `decrease`) to (1 + `increase`) times `last` where it applies and `last` is not 0."""
     held = np.clip(wanted, last * (1 - decrease), last * (1 + increase))
     return np.where(np.logical_and(applies, last > 0), held, wanted)

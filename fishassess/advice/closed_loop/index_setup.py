@@ -82,8 +82,8 @@ def index_strategy(study: Study, rule: IndexRule, *path: str) -> strategies.Stra
     if isinstance(rule, IndexTarget):
         last = int(years[np.isfinite(real)][-1])
         usual = _mean(real, years, rule.years or (last + 1 - _USUAL_INDEX_YEARS, last), *path)
-        stated = rule.catch and study.main.amount(rule.catch, *path, "catch")
-        at_target = float(catch[-_USUAL_CATCH_YEARS:].mean()) if stated is None else stated
+        recent = float(catch[-_USUAL_CATCH_YEARS:].mean())
+        at_target = recent if rule.catch is None else study.main.amount(rule.catch, *path, "catch")
         return strategies.TargetStrategy(level, history, rule, usual, at_target)
     assert isinstance(rule, SafeguardedRule)
     trigger, rate = rule.index_trigger or _TRIGGER_OVER_LOWEST * float(np.nanmin(real[real > 0])), None

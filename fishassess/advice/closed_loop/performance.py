@@ -78,7 +78,10 @@ class Performance:
         gentle = self.paths["rate"] <= self.truths.rate_at_msy[:, None] * (1 + _TIE)
         known = 1.0 if np.isfinite(self.truths.rate_at_msy).any() else np.nan
         quadrants = plentiful & gentle, ~plentiful & gentle, plentiful & ~gentle, ~plentiful & ~gentle
-        return {name: known * each for name, each in zip(("green", "yellow", "orange", "red"), quadrants, strict=True)}
+        return {
+            name: np.where(each, known, 0 * known)
+            for name, each in zip(("green", "yellow", "orange", "red"), quadrants, strict=True)
+        }
 
     def yearly_mean(self, values: Array) -> Array:
         return np.average(values, axis=0, weights=self.simulations.weights)

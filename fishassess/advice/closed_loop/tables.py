@@ -8,6 +8,7 @@ import numpy as np
 from fishassess.advice.closed_loop import wording
 from fishassess.advice.closed_loop.comparisons import by_year, paired_differences
 from fishassess.advice.closed_loop.evaluation import Evaluation, Trial
+from fishassess.advice.closed_loop.performance import Performance
 from fishassess.advice.closed_loop.sampling import ABSENT, Statistic
 from fishassess.common import terms
 from fishassess.common.exhibits import Cell, Table
@@ -93,7 +94,7 @@ def _summary(evaluation: Evaluation) -> Table:
                 model=study.main.name,
             )
         )
-    headers = [
+    headers: list[Words] = [
         wording.PROCEDURE,
         Text("Tuned", "Calibrado"),
         terms.RISK,
@@ -114,7 +115,7 @@ def _risk_by_model(evaluation: Evaluation) -> Table:
         [wording.name_of(trial), *(_with_error(trial.by_model[name].statistics["risk"], True) for name in names)]
         for trial in evaluation.trials
     ]
-    headers = [wording.PROCEDURE, *(wording.model_name(study, name) for name in names)]
+    headers: list[Words] = [wording.PROCEDURE, *(wording.model_name(study, name) for name in names)]
     title = Text("Risk under each operating model", "Riesgo con cada modelo operativo")
     return Table("risk_by_operating_model", title, headers, rows, (), "mse")
 
@@ -132,7 +133,7 @@ def _differences(evaluation: Evaluation) -> Table:
         ]
         for trial, other in pairs
     ]
-    headers = [wording.PROCEDURE, Text("Less", "Menos"), terms.RISK, wording.GREEN]
+    headers: list[Words] = [wording.PROCEDURE, Text("Less", "Menos"), terms.RISK, wording.GREEN]
     title = Text("Differences on the same futures", "Diferencias con los mismos futuros")
     return Table(
         "differences", title, [*headers, wording.mean_catch(evaluation.study), wording.AAV], rows, (), "mse", True, 2
@@ -144,11 +145,17 @@ def _performance(evaluation: Evaluation) -> Table:
     names = list(dict.fromkeys(name for trial in evaluation.trials for name in trial.pooled.statistics))
     rows: list[list[Cell]] = []
     for trial in evaluation.trials:
-        pooled = [(wording.REFERENCE_SET, trial.pooled)] if len(evaluation.study.reference_set) > 1 else []
-        for model, performance in (*pooled, *trial.by_model.items()):
+        pooled: list[tuple[Words, Performance]] = (
+            [(wording.REFERENCE_SET, trial.pooled)] if len(evaluation.study.reference_set) > 1 else []
+        )
+        for model, performance in pooled + list(trial.by_model.items()):
             cells = [part for name in names for part in performance.statistics.get(name, ABSENT)]
             rows.append([trial.name, model, *cells])
-    headers = [wording.PROCEDURE, wording.OPERATING_MODEL, *(each for name in names for each in (name, f"{name}_se"))]
+    headers: list[Words] = [
+        wording.PROCEDURE,
+        wording.OPERATING_MODEL,
+        *(each for name in names for each in (name, f"{name}_se")),
+    ]
     title = Text("Every statistic with its Monte Carlo error", "Cada indicador con su error de Monte Carlo")
     return Table("performance", title, headers, rows, (), "mse", True, 2)
 
@@ -163,18 +170,19 @@ def _by_year(evaluation: Evaluation) -> Table:
         for procedure, model, columns in found
         for at, year in enumerate(evaluation.study.years.tolist())
     ]
-    headers = [wording.PROCEDURE, wording.OPERATING_MODEL, terms.YEAR, *names]
+    headers: list[Words] = [wording.PROCEDURE, wording.OPERATING_MODEL, terms.YEAR, *names]
     return Table("by_year", Text("Performance by year", "Desempeño por año"), headers, rows, (), "mse", True, 3)
 
 
 def paths_table(evaluation: Evaluation, count: int) -> Table:
-    years, rows = evaluation.study.years.tolist(), []
+    years = evaluation.study.years.tolist()
+    rows: list[list[Cell]] = []
     for trial in evaluation.trials:
         for model, performance in trial.by_model.items():
             absent = np.full(performance.paths["biomass"].shape, np.nan)
             cells = np.stack([performance.paths.measures.get(name, absent)[:count] for name in _PATH_COLUMNS], axis=2)
             for number, path in enumerate(cells.tolist(), 1):
                 rows += [[trial.name, model, number, year, *each] for year, each in zip(years, path, strict=True)]
-    headers = [wording.PROCEDURE, wording.OPERATING_MODEL, Text("Simulation", "Simulación"), terms.YEAR]
+    headers: list[Words] = [wording.PROCEDURE, wording.OPERATING_MODEL, Text("Simulation", "Simulación"), terms.YEAR]
     title = Text("Single simulations", "Simulaciones individuales")
     return Table("paths", title, [*headers, *_PATH_COLUMNS.values()], rows, (), "mse", True, 4)

@@ -13,6 +13,7 @@ from fishassess.engines.closed_loop.index_lines import IndexLine
 from fishassess.engines.closed_loop.interface import Records, SeriesName, TrueYear
 from fishassess.engines.model import Model
 from fishassess.engines.results import Draws
+from fishassess.numerics.correlated import correlated
 from fishassess.stock.mse import CATCH, CATCH_AT_AGE, Conditions, Implementation, Monitoring
 
 # Without it a VPA would be tested on the exact catches that it assumes. No fit can tell the true value.
@@ -59,14 +60,6 @@ class World:
         stated = self.conditions.implementation or Implementation()
         scores = self.generator("implementation").standard_normal((len(self.years), len(self.draws)))
         return stated.bias * np.exp(stated.sd * scores - stated.sd**2 / 2)
-
-
-def correlated(scores: Array, autocorrelation: Values) -> Array:
-    """A stationary AR(1) of unit variance along the first axis: e₁ = z₁, then e′ = ρe + √(1 − ρ²) z."""
-    series = scores.copy()
-    for step in range(1, len(series)):
-        series[step] = autocorrelation * series[step - 1] + np.sqrt(1 - autocorrelation**2) * scores[step]
-    return series
 
 
 class Observer:

@@ -76,7 +76,7 @@ class LikelihoodAssessor(ABC):
         draws = later.describe(values)
         draws = replace(draws, state=draws.state | values)
         near = np.minimum(found.points - space.lower, space.upper - found.points) < _NEAR_BOUND
-        at_bound = near[:, [not parameter.deviation for parameter in space.free]].any(axis=1)
+        at_bound = near[:, [not parameter.deviation for parameter in space.free]].sum(axis=1) > 0
         refits = Refits(draws, found.converged, at_bound, ~np.isfinite(found.values))
         return Reassessment(refits, self.forecast(later, draws, steps))
 

@@ -32,7 +32,7 @@ class XsaAssessor:
                 name: np.stack([records.index(SeriesName(name, age)) for age in model.ages.tolist()], axis=2)
                 for name in model.case.indices(at_age=True)
             }
-            model, refits = model.reassess(records.catch_at(model.ages), indices, previous and previous.draws)
+            model, refits = model.reassess(records.catch_at(model.ages), indices, previous.draws if previous else None)
         return Reassessment(refits, age_forecast(model, refits.draws, steps, recruits_from_curve=False))
 
 

@@ -1,0 +1,1 @@
+"""Stochastic reference points: what each constant F gives in the long run."""
