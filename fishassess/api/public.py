@@ -8,6 +8,7 @@ from fishassess.api.analyses import diagnose, reference_points
 from fishassess.api.assessment import assess
 from fishassess.api.authoring import check, init, json_schema
 from fishassess.api.batching import BatchResults, batch
+from fishassess.api.closed_loop import assess_mse, mse
 from fishassess.api.comparing import Comparison, compare, compare_results, load_results
 from fishassess.api.core import fit, risk
 from fishassess.api.exchange import export_lowestoft, save_stock
@@ -42,6 +43,7 @@ __all__ = [
     "Stock",
     "StockResults",
     "assess",
+    "assess_mse",
     "assess_sustainability",
     "batch",
     "check",
@@ -58,6 +60,7 @@ __all__ = [
     "load_profile",
     "load_results",
     "load_stock",
+    "mse",
     "reference_points",
     "report",
     "result_document",
