@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 import fishassess
 from fishassess.advice.criteria import margin, risk_of
 from fishassess.advice.policies import hockey_stick
+from tests.advice.known import known_fit
 from tests.support import codes, fit_document, shipped_fit, simulated_document, value
 
 CRITERIA = ["horizon", "any_year", "worst_year", "mean"]
@@ -43,10 +44,10 @@ def test_the_cba_is_the_largest_catch_within_the_risk(criterion):
 
 
 def test_the_monte_carlo_error_matches_the_spread_between_seeds():
-    stock = fishassess.stock_from(simulated_document())
-    answers = [fishassess.risk(stock, replicates=400, seed=seed).advice[0] for seed in range(30)]
+    fits = [known_fit(np.random.default_rng(seed).lognormal(6.2, 0.2, 400)) for seed in range(30)]
+    answers = [fishassess.risk(fit, horizon=2004, catch=0, simulations=800).advice[0] for fit in fits]
     assert np.mean([each.cba_error for each in answers]) == pytest.approx(
-        np.std([each.cba for each in answers]), rel=0.35
+        np.std([each.cba for each in answers]), rel=0.25
     )
 
 

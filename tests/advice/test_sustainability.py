@@ -13,7 +13,7 @@ from fishassess.advice.sustainability.productivity import stated_productivity
 from fishassess.api.sustainability import assess_sustainability, sustainability, sustainability_limits
 from fishassess.dynamics.ergodic import recruits_by_balance, spawners_at_replacement, stable_structure
 from fishassess.dynamics.fishing import Continuous, Pulse
-from fishassess.engines.results import Draws
+from fishassess.engines.results import Draws, Replicates
 from tests.support import STOCKS, codes, run_cli, shipped, shipped_fit
 
 PRINTED_BETAS = [0.00305, 0.18755, 1.57943, 4.02180, 7.05298, 9.75688, 15.22872]
@@ -226,3 +226,51 @@ def test_the_command(tmp_path):
     assert stock["models"]["xsa"]["sustainability"]["pattern"]["extraction"]["7"] == 0.3
     assert "Riesgo de no sostenibilidad" in run_cli(*common, "--lang", "es", cwd=tmp_path).stdout
     assert run_cli(*common, "--pattern", "4,5,7", cwd=tmp_path).returncode == 2
+
+
+def with_last_survival(survival):
+    """Hake's point estimate as 200 equal draws, with this survival in its last year."""
+    fit = shipped_fit("hake_south", "xsa")
+    draws = fit.solution.point.take(np.zeros(200, dtype=int))
+    if survival is not None:
+        draws.state["survival"][:, -1] = survival
+    return replace(fit, replicates=Replicates("posterior", 200, draws))
+
+
+@pytest.mark.parametrize(
+    ("code", "survival", "keys"),
+    [
+        ("pattern_not_feasible", None, {"pattern": 0.99}),
+        ("no_multiple_passes", 0.1, {}),
+        ("target_survival_missed", None, {"target_survival": 0.7}),
+        ("criteria_disagree", [0.08, *[0.8] * 6], {}),
+    ],
+)
+def test_what_is_noted_of_a_pattern_or_a_year(code, survival, keys):
+    def findings(found):
+        return {str(check.finding) for check in found.checks if check.code == code}
+
+    usual = sustainability(with_last_survival(None), pattern=0.05, target_survival=0.1)
+    assert findings(sustainability(with_last_survival(survival), **keys)) - findings(usual)
+    assert code == "criteria_disagree" or code not in codes(usual)
+
+
+def test_a_pattern_between_the_two_edges_depends_on_the_assumption():
+    fit = with_last_survival(None)
+    found = sustainability(fit, pattern=0.05)
+    edges = [found.values["pattern"][held]["largest_multiple"] for held in ("natural_deaths_held", "mortality_held")]
+    assert "pattern_depends_on_assumption" in codes(sustainability(fit, pattern=0.05 * np.mean(edges))) - codes(found)
+
+
+def test_betas_on_the_scale_of_the_recruits_are_only_noted():
+    written = shipped("hake_south").document() | {"sustainability": {"betas": [0.64 * each for each in PRINTED_BETAS]}}
+    found = sustainability(fishassess.fit(fishassess.stock_from(written), "xsa", replicates=0))
+    assert found.values["recruits_over_betas"] == pytest.approx(1, abs=0.03)
+    assert codes(found) & {"recruits_over_betas", "betas_mismatch", "betas_merged"} == {"recruits_over_betas"}
+
+
+def test_betas_that_give_no_minimum_spr_say_why():
+    assert codes(sustainability_limits(shipped("hake_south"))) == set()
+    assert codes(sustainability_limits(hake_with({"betas": [0, 0, 0, 0, 0, 0, 1]}))) == {"unfished_unsustainable"}
+    biology = {"ages": [1, 7], "natural_mortality": 0.3}
+    assert codes(sustainability_limits(hake_with({"betas": PRINTED_BETAS}, biology=biology))) == {"no_spawning_weight"}

@@ -3,7 +3,9 @@ import json
 import pytest
 
 import fishassess
-from tests.support import STOCKS, run_cli, shipped, shipped_fit, value
+from fishassess.analysis.comparison import Entry, compare_entries
+from tests.advice.known import known_fit
+from tests.support import STOCKS, by_year, codes, run_cli, shipped, shipped_fit, value
 
 POINT = fishassess.Profile(replicates=0, plots=False, risk={"simulations": 100})
 
@@ -43,16 +45,27 @@ def test_any_setting_can_be_varied(key, values, where):
 
 
 def test_stored_results_show_which_inputs_changed(tmp_path):
-    (tmp_path / "ling.yaml").write_text(
-        (STOCKS / "ling.yaml").read_text(encoding="utf-8").replace("1990: 35349", "1990: 30000"), encoding="utf-8"
-    )
-    for out, stock in (("old", STOCKS / "ling.yaml"), ("new", "ling.yaml")):
-        run_cli("risk", stock, "--out", out, "--replicates", 50, "--no-plots", cwd=tmp_path)
-    done = run_cli("compare", "old/ling", "new/ling/results.json", "--json", "--no-plots", cwd=tmp_path)
+    written = shipped("ling").document()
+    for out, stock in (("old", written), ("new", written | {"catch": written["catch"] | {1990: 30000}})):
+        results = fishassess.assess(fishassess.stock_from(stock), ["published"], [fishassess.risk], config=POINT)
+        (tmp_path / out).mkdir()
+        (tmp_path / out / "results.json").write_text(json.dumps(fishassess.result_document([results])))
+    done = run_cli("compare", "old", "new/results.json", "--json", "--no-plots", cwd=tmp_path)
     comparison = json.loads(done.stdout)["comparison"]
     assert comparison["differences"] == {"catch.1990": [35349, 30000]}
     assert [model["delta_aicc"] for model in comparison["models"]] == [None, None]
     assert (tmp_path / "results/stored-comparison/comparison_cba.csv").exists()
+
+
+def test_different_units_and_changes_without_effect_are_told():
+    def compared(**changes):
+        stocks = [fishassess.stock_from(known_fit().stock.document() | each) for each in ({}, changes)]
+        documents = fishassess.result_document([fishassess.assess(each, config=POINT) for each in stocks])["stocks"]
+        return codes(compare_entries([Entry(str(at), each, "model") for at, each in enumerate(documents)]))
+
+    assert compared(notes="Reworded.") == {"no_effect"}
+    assert "units_differ" in compared(units={"catch": "kg"})
+    assert compared(catch=by_year([90] * 5, 1995)) == set()
 
 
 def test_weights_pool_the_risk(tmp_path):

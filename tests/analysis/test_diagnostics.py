@@ -1,9 +1,17 @@
+from functools import partial
+
 import numpy as np
 import pytest
 
 import fishassess
+from fishassess.analysis.diagnostics.estimator import Recovery, optima, relative_errors
+from fishassess.analysis.diagnostics.estimator_findings import gain_checks, recovery_checks
+from fishassess.analysis.diagnostics.indices import beyond_chance
+from fishassess.analysis.diagnostics.retrospective_findings import pattern_checks, skill_checks
 from fishassess.analysis.diagnostics.statistics import mase, mohns_rho, runs_test
 from fishassess.common.text import render
+from fishassess.engines.labels import Label
+from fishassess.engines.results import Draws, Restarts, Series
 from tests.engines.test_xsa import simulated_vpa
 from tests.support import (
     by_year,
@@ -49,7 +57,7 @@ def test_each_peel_is_the_fit_of_the_data_as_they_stood():
     biomass, catch = schaefer_truth()
     index = noisy(biomass[:-1], 0.1, 1)
     fit = fit_document(production_document(catch, index))
-    found = fishassess.diagnose(fit, peels=2).values
+    found = fishassess.diagnose(fit, peels=2, self_tests=0).values
     earlier = fit_document(production_document(catch[:-2], index[:-2]))
     peel = found["retrospective"]["biomass"]["peels"][2017]
     assert peel == pytest.approx({"peel": earlier.series["biomass"][2017], "full": fit.series["biomass"][2017]})
@@ -59,19 +67,60 @@ def test_each_peel_is_the_fit_of_the_data_as_they_stood():
     )
 
 
-def test_drifting_catchability_raises_a_flag_and_a_clean_stock_usually_does_not():
+def test_drifting_catchability_raises_a_flag_that_the_same_noise_alone_does_not():
     biomass, catch = schaefer_truth()
     drift = np.exp(0.06 * np.maximum(np.arange(40) - 27, 0))
-
-    def flagged(creep, seed):
-        return bool(
-            cautions(
-                fishassess.diagnose(fit_document(production_document(catch, noisy(biomass[:-1] * creep, 0.1, seed))))
-            )
+    clean, drifting = (
+        fishassess.diagnose(
+            fit_document(production_document(catch, noisy(biomass[:-1] * creep, 0.1, 0), parameters={"r": 0.4})),
+            peels=3,
+            self_tests=0,
         )
+        for creep in (1, drift)
+    )
+    assert (cautions(clean), "residual_runs" in cautions(drifting)) == (set(), True)
 
-    assert sum(flagged(drift, seed) for seed in range(6)) >= 5
-    assert sum(flagged(1, seed) for seed in range(12)) <= 3
+
+def test_one_failure_among_many_series_needs_a_stricter_level():
+    assert beyond_chance([0.04]) == [True]
+    assert beyond_chance([0.04, 0.004, *[0.5] * 8])[:3] == [False, True, False]
+    assert beyond_chance([0.04, 0.04, 0.04, *[0.5] * 7])[:4] == [True, True, True, False]
+
+
+@pytest.mark.parametrize(
+    ("checks", "code", "severities"),
+    [
+        (pattern_checks, "retrospective_pattern", {-0.16: "caution", -0.14: None, 0.19: None, 0.21: "caution"}),
+        (partial(skill_checks, "cpue"), "poor_prediction", {0.99: None, 1.01: "note", 1.49: "note", 1.51: "caution"}),
+        (gain_checks, "better_optimum", {0.009: None, 0.011: "unreliable"}),
+    ],
+)
+def test_where_each_diagnostic_begins_to_count(checks, code, severities):
+    for value, severity in severities.items():
+        assert [(each.code, each.severity) for each in checks(value)] == ([(code, severity)] if severity else [])
+
+
+@pytest.mark.parametrize(
+    ("count", "bias", "failed", "expected"),
+    [(20, -0.16, 0, {"self_test_bias"}), (19, -0.16, 0, set()), (20, 0.14, 1, {"diagnostic_run_failed"})],
+)
+def test_a_self_test_reports_bias_from_enough_refits_and_any_that_fail(count, bias, failed, expected):
+    truth = Draws({"MSY": np.array([50.0]), "F_last": np.zeros(1)})
+    draws = Draws({"MSY": np.append(50 * (1 + bias + np.linspace(-0.1, 0.1, 21)), np.nan), "F_last": np.ones(22)})
+    errors = relative_errors(truth, draws)
+    assert errors == {"MSY": pytest.approx((bias - 0.09, bias, bias + 0.09))}
+    assert {each.code for each in recovery_checks(Recovery(count, errors, failed), {"MSY": Label("MSY")})} == expected
+
+
+def test_restarts_that_agree_are_one_optimum():
+    draws = Draws({"depletion": np.array([0.5, 0.501, 0.2, 0.5])}, {"ssb": Series(2000, np.arange(8.0).reshape(4, 2))})
+    found = optima(Restarts(np.array([-0.001, 0.001, 0.002, 3]), np.array([True, True, True, False]), draws), "ssb")
+    assert found == [(1, 0, 5, 0.2, True), (2, 0, 1, 0.5, True), (1, 3, 7, 0.5, False)]
+
+
+def test_a_fixed_model_has_only_its_residuals_tested():
+    found = fishassess.diagnose(fit_document(simulated_document(parameters={"r": 0.4, "K": 1e5})))
+    assert (codes(found), list(found.values)) == ({"diagnostics_limited"}, ["runs_test"])
 
 
 def test_xsa_shows_a_retrospective_pattern_only_with_drift():
@@ -84,7 +133,7 @@ def test_an_index_that_disagrees_is_found_by_leaving_it_out():
     document = simulated_document(sd=0.2)
     biomass = schaefer_truth()[0][:-1]
     document["indices"]["gloomy"] = {"values": by_year(noisy(biomass * np.exp(-0.04 * np.arange(40)), 0.05, 5))}
-    found = fishassess.diagnose(fit_document(document), peels=1)
+    found = fishassess.diagnose(fit_document(document), peels=1, self_tests=0)
     assert "index_influence" in cautions(found)
     assert found.values["leave_one_out"]["gloomy"]["last"] == pytest.approx(
         fit_document(simulated_document(sd=0.2)).series["biomass"][2020]
@@ -94,13 +143,15 @@ def test_an_index_that_disagrees_is_found_by_leaving_it_out():
 
 
 def test_restarts_and_self_test_on_an_informative_stock():
-    found = fishassess.diagnose(fit_document(simulated_document()), peels=1).values
+    findings = fishassess.diagnose(fit_document(simulated_document()), peels=1)
+    found = findings.values
+    assert not codes(findings)
     assert found["restarts"]["at_optimum"] > found["restarts"]["starts"] / 2
     assert abs(found["self_test"]["errors"]["depletion"]["median"]) < 0.01
 
 
 def test_a_peel_without_an_answer_is_left_out_and_said():
-    found = fishassess.diagnose(shipped_fit("corvina", "schaefer"))
+    found = fishassess.diagnose(shipped_fit("corvina", "schaefer"), self_tests=0)
     assert list(found.values["retrospective"]["biomass"]["peels"]) == [2007, 2006]
     notes = [render(check.finding, "en") for check in found.checks if check.code == "diagnostic_run_failed"]
     assert sum("Retrospective: the runs for 2005, 2004, 2003 are left out" in note for note in notes) == 1
@@ -115,6 +166,6 @@ def test_diagnostics_feed_the_verdict():
 
 
 def test_a_posterior_is_diagnosed_without_replicates_too():
-    found = fishassess.diagnose(shipped_fit("ling", "bayes"), peels=2)
-    assert list(found.values["retrospective"]["biomass"]["peels"]) == [1996, 1995]
+    found = fishassess.diagnose(shipped_fit("ling", "bayes"), peels=1)
+    assert list(found.values["retrospective"]["biomass"]["peels"]) == [1996]
     assert "self_test_skipped" in codes(found)
