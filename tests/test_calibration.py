@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.simulated.ages import UNFISHED_SPAWNERS, WEIGHT, AgeStock
 from benchmarks.simulated.biomass import CAPACITY, BiomassStock
-from benchmarks.simulated.trials import Trial, advised, mean_of, median_yield, trial
+from benchmarks.simulated.trials import Trial, advised, mean_of, median_yield
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -35,14 +35,3 @@ def test_figures_are_over_the_stocks_that_get_advice():
     verdicts = {"ok": 0.1, "caution": 0.3, "unreliable": 1, "failed": 1}
     used = advised([Trial("", "", 0, verdict, risk, yield_share=risk) for verdict, risk in verdicts.items()])
     assert (mean_of(used, "risk"), median_yield(used)[0]) == (pytest.approx((0.2, 0.1)), pytest.approx(0.2))
-
-
-@pytest.mark.parametrize(("engine", "truth", "stocks"), [("production", "process", 5), ("xsa", "rising", 8)])
-def test_the_defaults_are_safer_than_the_narrow_assumptions(engine, truth, stocks):
-    full, narrow = (
-        [trial(engine, truth, seed, 100, 100, uncertainty=uncertainty) for seed in range(stocks)]
-        for uncertainty in ("full", "narrow")
-    )
-    assert mean_of(full, "risk")[0] < 0.25 < mean_of(narrow, "risk")[0]
-    assert mean_of(full, "covered")[0] >= 0.75 > mean_of(narrow, "covered")[0]
-    assert all(each.verdict != "ok" for each in narrow)

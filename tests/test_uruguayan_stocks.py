@@ -24,14 +24,10 @@ def test_the_invented_catches_agree_with_the_printed_biomass():
 
 def test_simulate_writes_a_seeded_stock_with_its_truth(tmp_path):
     fishassess.init(tmp_path, example="ling")
-    for out, seed in (("a.yaml", 3), ("b.yaml", 3), ("c.yaml", 4)):
-        assert (
-            run_cli(
-                "simulate", "ling.yaml", "--model", "published", "--seed", seed, "--out", out, cwd=tmp_path
-            ).returncode
-            == 0
-        )
-    first, again, other = (fishassess.load_stock(tmp_path / f"{name}.yaml") for name in "abc")
+    done = run_cli("simulate", "ling.yaml", "--model", "published", "--seed", 3, "--out", "a.yaml", cwd=tmp_path)
+    assert done.returncode == 0
+    first = fishassess.load_stock(tmp_path / "a.yaml")
+    again, other = (fishassess.simulate(tmp_path / "ling.yaml", "published", seed=seed) for seed in (3, 4))
     assert first.checksum == again.checksum != other.checksum
     assert first.illustrative
     assert first.truth["K"] == pytest.approx(302_746, rel=1e-4)

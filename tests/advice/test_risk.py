@@ -127,10 +127,9 @@ def test_the_kobe_matrix_counts_both_conditions_jointly():
 
 
 def test_pooled_risk_is_the_weighted_mean():
-    fits = [shipped_fit("ling", name, 1000) for name in ("schaefer", "published")]
-    alone = [option_at(fishassess.risk(fit), 19_000).risk_by_year[2013] for fit in fits]
-    pooled = fishassess.risk([(fits[0], 1), (fits[1], 3)], simulations=4000)
-    assert option_at(pooled, 19_000).risk_by_year[2013] == pytest.approx(0.25 * alone[0] + 0.75 * alone[1])
+    pool = [(known_fit([200, 500]), 1), (known_fit([200, 500, 500, 500, 500]), 3)]
+    pooled = fishassess.risk(pool, catch=100, simulations=40)
+    assert option_at(pooled, 100).risk_by_year[2005] == pytest.approx(0.25 * 0.5 + 0.75 * 0.2)
 
 
 def test_an_interim_year_moves_the_advice_on():

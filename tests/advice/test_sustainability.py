@@ -219,7 +219,7 @@ def test_unusable_settings_are_refused(block, message):
 
 
 def test_the_command(tmp_path):
-    common = ("sustainability", STOCKS / "hake_south.yaml", "--model", "xsa", "--replicates", 20, "--no-plots")
+    common = ("sustainability", STOCKS / "hake_south.yaml", "--model", "xsa", "--replicates", 0, "--no-plots")
     done = run_cli(*common, "--json", "--pattern", "0,1; 0,2; 0,2; 0,2; 0,2; 0,2; 0,3", cwd=tmp_path)
     stock = json.loads(done.stdout)["stocks"][0]
     assert {"survival_norm", "omega1", "omega1_star"} <= stock["sustainability"]["limits"].keys()

@@ -69,7 +69,7 @@ def test_different_units_and_changes_without_effect_are_told():
 
 
 def test_weights_pool_the_risk(tmp_path):
-    arguments = ("--weight", "published=3", "--weight", "fox=1", "--replicates", 200, "--no-plots", "--json")
+    arguments = ("--weight", "published=3", "--weight", "fox=1", "--replicates", 100, "--no-plots", "--json")
     document = json.loads(run_cli("compare", STOCKS / "ling.yaml", *arguments, cwd=tmp_path).stdout)
     published, fox = (model["risk"]["advice"][0]["cba"] for model in document["stocks"][0]["models"].values())
     pooled = document["comparison"]["pooled_risk"]

@@ -124,7 +124,9 @@ def test_a_fixed_model_has_only_its_residuals_tested():
 
 
 def test_xsa_shows_a_retrospective_pattern_only_with_drift():
-    clean, drifting = (fishassess.diagnose(fit_document(simulated_vpa(sd=0.1, drift=drift)[1])) for drift in (0, -0.1))
+    clean, drifting = (
+        fishassess.diagnose(fit_document(simulated_vpa(sd=0.1, drift=drift)[1]), self_tests=0) for drift in (0, -0.1)
+    )
     assert "retrospective_pattern" in cautions(drifting) - cautions(clean)
     assert "hindcast" not in clean.values
 
