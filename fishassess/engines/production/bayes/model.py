@@ -21,6 +21,7 @@ from fishassess.engines.observations import (
     unused_observations,
     variance_parts,
 )
+from fishassess.engines.parameters import Parameter
 from fishassess.engines.production import quantities
 from fishassess.engines.production.bayes import checks, exhibits
 from fishassess.engines.production.bayes.density import StateSpaceDensity
@@ -30,7 +31,7 @@ from fishassess.engines.production.bayes.priors import priors_of
 from fishassess.engines.production.population import SCENARIO_KEYS, BiomassPopulation
 from fishassess.engines.production.resilience import prior_advice, resilience_checks
 from fishassess.engines.production.state_space import account
-from fishassess.engines.production.state_space.priors import variability_parameter
+from fishassess.engines.production.state_space.priors import PROCESS_SD, is_surveyed, variability_parameter
 from fishassess.engines.production.state_space.solution import with_variability
 from fishassess.engines.results import Draws, IndexFit, Solution
 from fishassess.engines.variability import AUTOCORRELATION
@@ -91,10 +92,19 @@ class BayesianProductionModel(Model):
 
     def solve(self, run: Run) -> Solution:
         solution = self._with_independent_errors(run)
-        if not run.replicates or self._correlation.fixed == 0:
+        parameters = [self._for_draws(each) for each in self.priors.parameters]
+        if not run.replicates or (self._correlation.fixed == 0 and parameters == self.priors.parameters):
             return solution
-        parameters = [*self.priors.parameters, self._correlation]
+        parameters.append(self._correlation)
         return with_variability(solution, self, self.observations, parameters, run, self.prior_advice)
+
+    def _for_draws(self, parameter: Parameter) -> Parameter:
+        """The default priors of K and the process error give too little risk, so full uncertainty has its own."""
+        if self.settings.uncertainty != "full" or parameter.fixed is not None or parameter.name in self.priors.sources:
+            return parameter
+        if parameter.name == "K" and not is_surveyed(self.case, self.observations, self.settings.parameters):
+            return replace(parameter, prior=None)
+        return replace(parameter, prior=PROCESS_SD.prior) if parameter.name == PROCESS_SD.name else parameter
 
     def future_sources(self, point: Draws, scenario: Scenario) -> list[Source]:
         return account.future_sources(point, scenario)

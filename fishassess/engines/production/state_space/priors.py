@@ -6,20 +6,21 @@ from dataclasses import replace
 import numpy as np
 
 from fishassess.common.arrays import Array
-from fishassess.dynamics.production import maximum_sustainable_yield
-from fishassess.engines.observations import Observations
+from fishassess.dynamics.production import maximum_sustainable_yield, surplus_production
+from fishassess.engines.observations import Observations, index_settings
 from fishassess.engines.parameters import Parameter, with_settings
 from fishassess.engines.variability import AUTOCORRELATION
 from fishassess.numerics.distributions import Distribution
 from fishassess.stock.case import Case
 from fishassess.stock.parameters import ParameterSetting
 
-PROCESS_SD = Parameter("process_sd", 0.001, 1.0, prior=Distribution("lognormal", 0.08, 0.5))
+PROCESS_SD = Parameter("process_sd", 0.001, 1.0, prior=Distribution("lognormal", 0.1, 0.5))
 VARIABILITY = (PROCESS_SD.name, AUTOCORRELATION.name)
-# Of MSY over the largest catch. Flat in ln K, the draws would pile up on stocks too large for the catch to matter.
-YIELD_PRIOR = Distribution("lognormal", 0.7, 0.7)
+# Of MSY over the largest catch. It leans low on purpose: a prior that is even-handed in K is far from it in depletion,
+# since most large values of K give a nearly unfished stock. docs/validation.md has the risk that results.
+YIELD_PRIOR = Distribution("lognormal", 0.4, 0.6)
 _WEAK_PRIORS = {
-    "r": Distribution("lognormal", 0.25, 0.8),
+    "r": Distribution("lognormal", 0.25, 1.0),
     "p": Distribution("normal", 0.5, 1.0),
     "sigma": Distribution("lognormal", 0.2, 0.8),
     "power": Distribution("lognormal", 1.0, 0.5),
@@ -72,6 +73,16 @@ def with_weak_priors(parameters: list[Parameter], observations: list[Observation
 
 
 def yield_prior(largest_catch: float, shape: float | None, values: dict[str, Array]) -> Array:
-    """The log density of ln K, given r and p, that follows from `YIELD_PRIOR`. `shape` is None where p varies."""
-    sustainable = maximum_sustainable_yield(values["r"], values["K"], values["p"] if shape is None else shape)[0]
-    return -(YIELD_PRIOR.normal_score(sustainable / largest_catch) ** 2) / 2
+    """The log density of ln K, given the other parameters, from `YIELD_PRIOR`. `shape` is None where p varies.
+
+    A stock that starts below Bmsy may never have yielded MSY, so its production at the start takes that place.
+    """
+    r, capacity, own_shape = values["r"], values["K"], values["p"] if shape is None else shape
+    biomass = np.minimum(values["initial_depletion"] * capacity, maximum_sustainable_yield(r, capacity, own_shape)[1])
+    return -(YIELD_PRIOR.normal_score(surplus_production(biomass, r, capacity, own_shape) / largest_catch) ** 2) / 2
+
+
+def is_surveyed(case: Case, observations: list[Observations], stated: Mapping[str, ParameterSetting]) -> bool:
+    """Whether something is stated of an index's q, which then sets the size of the stock however little is caught."""
+    settings = index_settings(case, observations, stated)
+    return any(settings.get(f"q_{each.name}", ParameterSetting()).model_fields_set - {"start"} for each in observations)

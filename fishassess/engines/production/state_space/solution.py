@@ -12,7 +12,7 @@ from fishassess.engines.observations import Observations
 from fishassess.engines.parameters import Parameter
 from fishassess.engines.production import quantities
 from fishassess.engines.production.state_space import account
-from fishassess.engines.production.state_space.priors import VARIABILITY, yield_prior
+from fishassess.engines.production.state_space.priors import VARIABILITY, is_surveyed, yield_prior
 from fishassess.engines.production.state_space.sampling import StateSpaceSampler
 from fishassess.engines.results import Solution
 from fishassess.stock.models.production import ProductionSettings
@@ -39,9 +39,8 @@ def with_variability(
     case, point, by_name = model.case, solution.point, {each.name: each for each in parameters}
     assert isinstance(case.settings, ProductionSettings)
     form, largest_catch = case.settings.form, float(case.catch.max())
-    # A survey of known q sets the size of the stock by itself, however little is caught.
-    is_surveyed = any(each.name.startswith("q_") and (each.fixed or each.prior) for each in parameters)
-    by_yield = by_name["K"].prior is None and by_name["K"].fixed is None and largest_catch > 0 and not is_surveyed
+    is_open = by_name["K"].prior is None and by_name["K"].fixed is None
+    by_yield = is_open and largest_catch > 0 and not is_surveyed(case, observations, case.settings.parameters)
     joint_prior = partial(yield_prior, largest_catch, quantities.SHAPES.get(form)) if by_yield else None
     sampler = StateSpaceSampler(case, observations, parameters, point, joint_prior)
     sampled = sampler.sample(run.replicates, stream(run.seed, "variability"))
