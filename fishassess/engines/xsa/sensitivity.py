@@ -129,8 +129,8 @@ def _settings_check(found: Sensitivity, label: Label, severity: Severity) -> Che
 
 
 _WEAKER = Text(
-    "Weaken it with `f_shrink_se: 2`, or remove it with `f_shrink_years: 0`.",
-    "Debilítela con `f_shrink_se: 2`, o quítela con `f_shrink_years: 0`.",
+    "Remove it with `f_shrink_years: 0`, or weaken it with a larger `f_shrink_se` (1.5 to 2 is usual).",
+    "Quítela con `f_shrink_years: 0`, o debilítela con un `f_shrink_se` mayor (lo usual es de 1.5 a 2).",
 )
 
 
