@@ -1,23 +1,35 @@
 """Checks on how a stock file was read, and on what a model leaves unused."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from fishassess.common.checks import Check
 from fishassess.common.errors import Problem
-from fishassess.common.text import Text
+from fishassess.common.text import Language, Text
 from fishassess.stock.case import Case
+from fishassess.stock.consistency import serious_doubts
 from fishassess.stock.schema import Stock
 from fishassess.stock.usage import unusable_indices, unused_inputs, used_indices
+
+_LANGUAGES: tuple[Language, ...] = ("en", "es")
 
 
 def input_checks(stock: Stock) -> list[Check]:
     """Readings of the stock file that are valid, but may not be what was meant."""
-    return [Check("doubtful_numbers", "note", _worded(doubt)) for doubt in stock.doubts()]
+    serious = serious_doubts(stock)
+    return [
+        *(Check("doubtful_input", "caution", _worded(doubt), doubt.fix) for doubt in serious),
+        *(
+            Check("doubtful_numbers", "note", _worded(doubt), doubt.fix)
+            for doubt in stock.doubts()
+            if doubt not in serious
+        ),
+    ]
 
 
 def _worded(doubt: Problem) -> Text:
-    english, spanish = doubt.render("en"), doubt.render("es")
-    return Text("Check the input: {english}", "Revise los datos: {spanish}", english=english, spanish=spanish)
+    english, spanish = (replace(doubt, fix="").render(language) for language in _LANGUAGES)
+    return Text("Check the input: {english}.", "Revise los datos: {spanish}.", english=english, spanish=spanish)
 
 
 def case_checks(case: Case) -> list[Check]:

@@ -1,13 +1,18 @@
 """Standardise CPUE from trips, and estimate life-history parameters from sampled fish."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from fishassess.api.core import ProfileSource, profile_of
 from fishassess.common.errors import bad_input, suggest
+from fishassess.common.exhibits import Table
+from fishassess.common.findings import Findings
 from fishassess.common.text import Text, joined
 from fishassess.output.sample_results import SampleResults
+from fishassess.reading.account import Account
+from fishassess.reading.account_table import account_note, account_values
 from fishassess.reading.records import Reading
 from fishassess.samples.cpue import standardise
 from fishassess.samples.cpue_findings import cpue_findings
@@ -24,6 +29,8 @@ from fishassess.stock.run import Profile
 _INTERVAL = 0.95
 _GROWTH_ERRORS = ("normal", "lognormal")
 
+Codes = str | float | Iterable[str | float] | None
+
 
 def standardise_cpue(
     trips: str | Path,
@@ -37,18 +44,20 @@ def standardise_cpue(
     thousands: str | None = None,
     sheet: str | None = None,
     where: Mapping[str, str] | None = None,
+    missing: Codes = None,
     illustrative: bool = False,
     config: ProfileSource = None,
 ) -> SampleResults:
     """Fit a formula like `log(cpue) ~ year + area*quarter` to a file of trips; `.values["index"]` is by year.
 
     Raises InputError for bad input, which includes zero catches, missing values and empty cells unless the
-    argument for each is set, and FitError if the model gives no index.
+    argument for each is set, and FitError if the model gives no index. `missing` has codes for a missing value,
+    like -99 or "hours=0", whose trips are left out.
     """
-    path, reading = Path(trips), Reading(decimal, thousands, sheet, dict(where or {}))
+    path, reading = Path(trips), Reading(decimal, thousands, sheet, dict(where or {}), _texts(missing))
     interval = _profile(config).interval
     data = read_trips(path, parse_formula(formula, year_column), reading, drop_missing, drop_zeros)
-    findings = cpue_findings(standardise(data, interval, skip_empty_cells))
+    findings = _with_account(cpue_findings(standardise(data, interval, skip_empty_cells)), data.account)
     settings = vars(reading) | {
         "year_column": year_column,
         "drop_zeros": drop_zeros,
@@ -78,12 +87,14 @@ def life_history(
     length_at_maturity_cv: float | None = None,
     length_unit: str | None = None,
     growth_error: str = "normal",
-    mature_from: int | None = None,
+    mature_from: int | str | None = None,
+    mature: Codes = None,
     columns: Mapping[str, str] | None = None,
     decimal: str | None = None,
     thousands: str | None = None,
     sheet: str | None = None,
     where: Mapping[str, str] | None = None,
+    missing: Codes = None,
     replicates: int | None = None,
     seed: int | None = None,
     illustrative: bool = False,
@@ -111,26 +122,54 @@ def life_history(
         "length_at_maturity_cv": length_at_maturity_cv,
     }
     if growth_error not in _GROWTH_ERRORS:
-        raise bad_input(f"--growth-error is '{growth_error}'", suggest(growth_error, _GROWTH_ERRORS))
+        cause = Text("--growth-error is '{text}'", "--growth-error es '{text}'", text=growth_error)
+        raise bad_input(cause, suggest(growth_error, _GROWTH_ERRORS))
     if length_unit is not None and length_unit not in CENTIMETRES:
-        raise bad_input(f"--length-unit is '{length_unit}'", f"Use one of: {', '.join(CENTIMETRES)}.")
-    run, reading = _profile(config, replicates, seed), Reading(decimal, thousands, sheet, dict(where or {}))
+        cause = Text("--length-unit is '{text}'", "--length-unit es '{text}'", text=length_unit)
+        raise bad_input(cause, Text("Use one of: {names}.", "Use una de: {names}.", names=list(CENTIMETRES)))
+    run, reading = (
+        _profile(config, replicates, seed),
+        Reading(decimal, thousands, sheet, dict(where or {}), _texts(missing)),
+    )
     inputs = stated_inputs(stated, run.seed, run.replicates)
     path = None if samples is None else Path(samples)
-    if path is None and (columns or mature_from is not None or reading != Reading()):
-        raise bad_input("options for reading a file are given, but no file", "Name the file of samples.")
-    fish = None if path is None else read_fish(path, columns or {}, reading, length_unit, mature_from)
+    if path is None and (columns or mature or mature_from is not None or reading != Reading()):
+        cause = Text(
+            "options for reading a file are given, but no file",
+            "hay opciones para leer un archivo, pero no hay archivo",
+        )
+        raise bad_input(cause, Text("Name the file of samples.", "Indique el archivo de muestras."))
+    fish = None if path is None else read_fish(path, columns or {}, reading, length_unit, mature_from, _texts(mature))
     unit = (length_unit or "cm") if fish is None else fish.length_unit
     result = analyse_life_history(fish, inputs, unit, growth_error == "lognormal", run)
     if not result.curves and len(result.mortality.lacking) == len(METHODS):
-        fix = "Name a file of sampled fish, or give --max-age, --k or --age-at-maturity."
-        raise bad_input("there is nothing to estimate from", fix)
+        fix = Text(
+            "Name a file of sampled fish, or give --max-age, --k or --age-at-maturity.",
+            "Indique un archivo de ejemplares muestreados, o bien --max-age, --k o --age-at-maturity.",
+        )
+        raise bad_input(Text("there is nothing to estimate from", "no hay datos con qué estimar"), fix)
     settings = vars(reading) | {name: value for name, value in stated.items() if value is not None}
     settings |= {"growth_error": growth_error, "mature_from": mature_from, "columns": dict(columns or {})}
-    settings |= {"replicates": run.replicates, "seed": run.seed, "interval": run.interval}
+    settings |= {"mature": _texts(mature), "replicates": run.replicates, "seed": run.seed, "interval": run.interval}
     subject = _subject(reading, Text("Life history", "Historia de vida"))
     checksum = None if path is None else _checksum(path)
-    return SampleResults(life_history_findings(result), path, checksum, subject, settings, illustrative)
+    findings = life_history_findings(result)
+    findings = findings if fish is None else _with_account(findings, fish.account)
+    return SampleResults(findings, path, checksum, subject, settings, illustrative)
+
+
+def _texts(codes: Codes) -> tuple[str, ...]:
+    return () if codes is None else tuple(map(str, [codes] if isinstance(codes, str | int | float) else codes))
+
+
+def _with_account(findings: Findings, account: Account) -> Findings:
+    """The account of the file goes into the document, and under the first table."""
+    first = next((each for each in findings.exhibits if isinstance(each, Table)), None)
+    exhibits = [
+        replace(first, notes=[*first.notes, account_note(account)]) if first and each is first else each
+        for each in findings.exhibits
+    ]
+    return replace(findings, values=findings.values | {"reading": account_values(account)}, exhibits=exhibits)
 
 
 def _profile(config: ProfileSource, replicates: int | None = None, seed: int | None = None) -> Profile:

@@ -10,6 +10,7 @@ from typer import Argument, Option
 
 from fishassess.cli.options import OutputOptions, Seed
 from fishassess.common.errors import bad_input
+from fishassess.common.text import Text
 
 if TYPE_CHECKING:
     from fishassess.output.sample_results import SampleResults
@@ -24,6 +25,10 @@ class FileOptions:
     thousands: Annotated[str | None, Option(metavar="MARK", help="The thousands mark, likewise.")] = None
     sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")] = None
     where: Annotated[list[str] | None, Option(metavar="COLUMN=LABEL", help="Only these rows. Repeatable.")] = None
+    missing: Annotated[
+        list[str] | None,
+        Option(metavar="CODE", help="A code for no data: -99, '#DIV/0!', or hours=0 for one column. Repeatable."),
+    ] = None
     illustrative: Annotated[bool, Option("--illustrative", help="Label every output as not real data.")] = False
 
     def arguments(self) -> dict[str, Any]:
@@ -49,7 +54,7 @@ class MortalityOptions:
 
 
 def cpue(
-    trips: Annotated[Path, Argument(help="A CSV, TSV or .xlsx file with one row for each trip.", show_default=False)],
+    trips: Annotated[Path, Argument(help="A text file or workbook with one row for each trip.", show_default=False)],
     formula: Annotated[str, Option(metavar="TEXT", help='Like "log(cpue) ~ year + area + quarter + area:quarter".')],
     file: FileOptions,
     options: OutputOptions,
@@ -63,7 +68,7 @@ def cpue(
     """Standardise CPUE from trips into a yearly index.
 
     The response is log(cpue), log(catch/effort) or log(cpue + 1). Columns are factors, unless written as
-    number(depth) or log(power). a:b is an interaction, and a*b is a + b + a:b.
+    number(depth), log(power) or poly(depth, 2). a:b is an interaction, and a*b is a + b + a:b.
     """
     from fishassess.api.samples import standardise_cpue
     from fishassess.cli.runner import profile_from
@@ -95,7 +100,12 @@ def life_history(
     length_unit: Annotated[
         str | None, Option(metavar="mm|cm|m", help="Default: that of the heading, or cm without a file.")
     ] = None,
-    mature_from: Annotated[int | None, Option(metavar="STAGE", help="The first stage that counts as mature.")] = None,
+    mature_from: Annotated[
+        str | None, Option(metavar="STAGE", help="The first stage that counts as mature: 3, III or maturing.")
+    ] = None,
+    mature: Annotated[
+        list[str] | None, Option(metavar="STAGE", help="A stage that counts as mature; the rest do not. Repeatable.")
+    ] = None,
     growth_error: Annotated[str, Option(metavar="normal|lognormal", help="The error of length at age.")] = "normal",
     replicates: Annotated[
         int | None, Option(metavar="N", help="Draws behind the intervals of M. Default 1000.")
@@ -114,7 +124,8 @@ def life_history(
         samples,
         columns=_pairs("--column", column, "length=LT"),
         length_unit=length_unit,
-        mature_from=mature_from,
+        mature_from=int(mature_from) if mature_from and mature_from.isdecimal() else mature_from,
+        mature=mature,
         growth_error=growth_error,
         replicates=replicates,
         seed=seed,
@@ -130,9 +141,13 @@ def _pairs(option: str, texts: list[str] | None, example: str) -> dict[str, str]
     for text in texts or ():
         key, sign, value = (part.strip() for part in text.partition("="))
         if not (key and sign and value):
-            raise bad_input(f"{option} '{text}' is not a pair", f"Write it like {option} {example}.")
+            cause = Text("{option} '{text}' is not a pair", "{option} '{text}' no es un par", option=option, text=text)
+            raise bad_input(
+                cause, Text("Write it like {example}.", "Escríbalo como {example}.", example=f"{option} {example}")
+            )
         if key in pairs:
-            raise bad_input(f"{option} names '{key}' twice", "Keep one.")
+            cause = Text("{option} names '{key}' twice", "{option} indica '{key}' dos veces", option=option, key=key)
+            raise bad_input(cause, Text("Keep one.", "Deje uno."))
         pairs[key] = value
     return pairs
 

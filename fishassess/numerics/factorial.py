@@ -63,18 +63,23 @@ class Block:
 
 
 def blocks_of(
-    terms: Sequence[Sequence[str]], factors: Mapping[str, Integers], covariates: Mapping[str, Array]
+    terms: Sequence[Sequence[str]],
+    factors: Mapping[str, Integers],
+    covariates: Mapping[str, Array],
+    powers: Mapping[str, tuple[str, int]] | None = None,
 ) -> list[Block]:
     """The intercept's block, then one for each term. Terms must run from main effects upwards.
 
-    Factors are codes from 0, each of which occurs. Covariates are centred on their means and scaled.
+    Factors are codes from 0, each of which occurs. Covariates are centred on their means and scaled. `powers` names
+    further covariates, each a power of one of those once it is centred and scaled, so that all are zero at the mean.
     """
     rows = len(next(iter(factors.values())))
     standard = {name: (values - values.mean()) / values.std() for name, values in covariates.items()}
+    standard |= {name: standard[base] ** power for name, (base, power) in (powers or {}).items()}
     blocks, taken = [], set()
     for term in [(), *terms]:
         names = tuple(name for name in term if name in factors)
-        slopes = [name for name in term if name in covariates]
+        slopes = [name for name in term if name in standard]
         shape = tuple(int(factors[name].max()) + 1 for name in names)
         cells = np.ravel_multi_index([factors[name] for name in names], shape) if names else np.zeros(rows, np.int64)
         margins = [frozenset(each) for size in range(len(names) + 1) for each in itertools.combinations(names, size)]

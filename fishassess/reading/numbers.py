@@ -2,15 +2,18 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Literal
+
+from fishassess.common.text import Text
 
 DecimalMark = Literal[".", ","]
 
 MISSING_SIGNS = frozenset(
     {"", "-", "--", "–", "—", "s/d", "s.d.", "sd", "n/d", "nd", "na", "n/a", "#n/a", "#n/d", "nan", "null"}
 )
-MARK_FIX = 'State the marks for this table: `decimal: "."`, or `thousands: "."` (or the same with a comma).'
+_FAILED_FORMULA = re.compile(r"=.+|#[¡¿]?[^\W\d][\w/]*[!?]|#{3,}|Err:\d+")
+_LEADING_NUMBER = re.compile(r"[\s<>≤≥~≈±(\['\"$*+−-]*[.,]?\d")
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -39,6 +42,34 @@ def is_number(text: str) -> bool:
     return parse_number(text, ".") is not None or parse_number(text, ",") is not None
 
 
+def is_failed_formula(text: str) -> bool:
+    """Whether a spreadsheet gave an error like #DIV/0!, or a formula that it never calculated, for a value."""
+    return _FAILED_FORMULA.fullmatch(text) is not None
+
+
+def resembles_value(text: str) -> bool:
+    """Whether a cell was meant to hold a number, though it may not be one: 4800*, 102,8 kg/h, <5, #REF!."""
+    return _LEADING_NUMBER.match(text) is not None or is_failed_formula(text)
+
+
+def code_matcher(codes: Iterable[str]) -> Callable[[str | float], bool]:
+    """Tells whether a cell holds one of a user's codes for a missing value. -99 is also -99.0, and 0 is 0,00."""
+    bare = {_bare(code.strip().lower()) for code in codes}
+    starts = {code[:1] for code in bare}
+
+    def is_code(value: str | float) -> bool:
+        text = value.strip().lower() if isinstance(value, str) else f"{value:.15g}"
+        return text[:1] in starts and _bare(text) in bare
+
+    return is_code
+
+
+def _bare(text: str) -> str:
+    """A number without the zeros that end its decimals. 9.000 keeps them, since it may be 9000."""
+    parts = re.fullmatch(r"([-+]?\d+)[.,](\d*?)0*", text)
+    return text if parts is None or is_ambiguous(text) else f"{parts[1]}.{parts[2]}".rstrip(".")
+
+
 def is_ambiguous(text: str) -> bool:
     """Whether `text`, like 6.561, is one number with a decimal point and another with a decimal comma."""
     with_point, with_comma = parse_number(text, "."), parse_number(text, ",")
@@ -58,23 +89,34 @@ def marks_shown(texts: Iterable[str]) -> dict[DecimalMark, str]:
 class UnsettledMarkError(Exception):
     """The texts do not tell which decimal mark they use. `text` is one that depends on the answer."""
 
-    def __init__(self, text: str, cause: str) -> None:
+    def __init__(self, text: str, cause: Text) -> None:
         super().__init__(cause)
-        self.text = text
+        self.text, self.cause = text, cause
 
 
 def settle_decimal_mark(texts: list[str], neighbours: Iterable[str]) -> DecimalMark:
     """The decimal mark of `texts`, told by themselves or, failing that, by the rest of their file."""
     shown = marks_shown(texts)
     if len(shown) == 2:
-        cause = f"'{shown[',']}' and '{shown['.']}' use different decimal marks"
+        cause = Text(
+            "'{comma}' and '{point}' use different decimal marks",
+            "'{comma}' y '{point}' usan separadores decimales distintos",
+            comma=shown[","],
+            point=shown["."],
+        )
         raise UnsettledMarkError(shown[","], cause)
     doubtful = next((text for text in texts if is_ambiguous(text)), None)
     if not shown and doubtful is not None:
         shown = marks_shown(neighbours)
         if len(shown) != 1:
             small, large = sorted(parse_number(doubtful, mark) or 0.0 for mark in (".", ","))
-            cause = f"'{doubtful}' may mean {small:g} or {large:g}, and nothing in the file settles it"
+            cause = Text(
+                "'{text}' may mean {small} or {large}, and nothing in the file settles it",
+                "'{text}' puede ser un número con decimales o {large}, y nada en el archivo lo aclara",
+                text=doubtful,
+                small=f"{small:g}",
+                large=f"{large:g}",
+            )
             raise UnsettledMarkError(doubtful, cause)
     return next(iter(shown), ".")
 

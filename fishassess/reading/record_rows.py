@@ -1,135 +1,136 @@
 """Finds the heading of a file with one row for each trip or fish, and streams the rows below it in blocks.
 
-Text files do not pass through a `Grid`, whose object for each cell is too costly at a million rows.
+These rows do not pass through a `Grid`, whose object for each cell is too costly at a million rows.
 For the same reason each check looks at a whole block first, and at its rows only if one is irregular.
 """
 
-import csv
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 from fishassess.common.errors import InputError, Problem, raise_if_any, suggest
-from fishassess.reading.decoding import file_error, read_text
-from fishassess.reading.grid import WORKBOOK_SUFFIXES, Grid, find_delimiter, read_grids
+from fishassess.common.text import Text, Words
+from fishassess.reading import guards
+from fishassess.reading.account import Passed, holds_digit, lines_passed, sheets_passed
+from fishassess.reading.decoding import file_error
 from fishassess.reading.headers import matching
 from fishassess.reading.numbers import is_number
+from fishassess.reading.sheets import BLOCK_ROWS, Block, Row, Sheet, read_sheets, text_of
 
 MOST_BYTES = 200_000_000
-# The heading must be in the first block. Larger blocks live long enough to wake the garbage collector.
-_BLOCK_ROWS = 200
 
-# A float is a number stored by a workbook, whose decimal mark is not in doubt.
-Field = str | float
-Row = Sequence[Field]
-
-
-class Block(NamedTuple):
-    """Some rows, and the line on which each starts."""
-
-    lines: Sequence[int]
-    rows: Sequence[Row]
+# Other headings for a name, tried if it has no column of its own.
+Aliases = Mapping[str, Sequence[str]]
 
 
 @dataclass(frozen=True)
 class HeadedRows:
-    """`positions` holds the names that were found. `opening` is the text of the first rows, from every column."""
+    """`positions` holds the names that were found. `opening` is the text of the first rows, from every column.
 
+    `passed` has the other sheets, and the titles above the heading.
+    """
+
+    sheet: Sheet
     heading: list[str]
     positions: dict[str, int]
     blocks: Iterator[Block]
     opening: list[str]
+    passed: list[Passed]
 
 
 def headed_rows(
-    path: Path, required: Sequence[str], optional: Sequence[str], sheet: str | None, most_rows: int
+    path: Path, required: Sequence[str], optional: Sequence[str], aliases: Aliases, name: str | None, most_rows: int
 ) -> HeadedRows:
     """The table under the row that has the most of the names, which must have every required one."""
-    delimiter = None
-    sheets: dict[str | None, Iterator[Block]] = {}
-    if path.suffix.lower() in (*WORKBOOK_SUFFIXES, ".xls", ".ods"):
-        sheets = {grid.sheet: _sheet_blocks(grid) for grid in read_grids(path, sheet)}
-    elif sheet is not None:
-        raise file_error(path, "only a workbook has sheets", "Remove --sheet.")
-    else:
-        text = read_text(path, MOST_BYTES)
-        if text.count("\n") > most_rows + _BLOCK_ROWS:
-            raise too_many_rows(path, most_rows)
-        delimiter = find_delimiter(text) or " "
-        sheets[None] = _text_blocks(path, text.split("\n"), delimiter)
-    openings = {name: next(blocks, Block((), ())) for name, blocks in sheets.items()}
-    name, at = _best_heading(path, openings, [*required, *optional])
-    lines, rows = openings[name]
-    heading = [str(field).strip() for field in rows[at]]
+    sheets, others = read_sheets(path, name, MOST_BYTES)
+    if name is not None and sheets[0].name is None:
+        cause = Text("only a workbook has sheets", "solo un libro tiene hojas")
+        raise file_error(path, cause, Text("Remove --sheet.", "Quite --sheet."))
+    # The heading must be in the first block.
+    openings = [next(sheet.blocks, Block((), ())) for sheet in sheets]
+    number, at = _best_heading(path, sheets, openings, [*required, *optional], aliases)
+    sheet, (lines, rows) = sheets[number], openings[number]
+    if sheet.length > most_rows + BLOCK_ROWS:
+        raise too_many_rows(path, most_rows)
+    heading = [text_of(field) for field in rows[at]]
+    positions = _positions(path, lines[at], heading, required, optional, aliases)
+    above = [(line, list(map(text_of, row))) for line, row in zip(lines[:at], rows, strict=False)]
+    for line, texts in above:
+        used = [texts[position] for position in positions.values() if position < len(texts)]
+        if sum(map(bool, used)) == len(positions) and sum(map(is_number, used)) > 1:
+            raise file_error(path, guards.DATA_ABOVE, Text("Move it below them.", "Llévela debajo de ellos."), line)
+    titles = [line for line, texts in above if any(map(holds_digit, texts))]
+    passed = [*lines_passed("title", titles), *sheets_passed(each for each in (*sheets, *others) if each is not sheet)]
     below = Block(lines[at + 1 :], rows[at + 1 :])
-    blocks = map(_Evener(path, heading, delimiter).block, itertools.chain([below], sheets[name]))
+    blocks = map(_Evener(path, heading, sheet.delimiter).block, itertools.chain([below], sheet.blocks))
     opening = [field for row in below.rows for field in row if isinstance(field, str)]
-    return HeadedRows(heading, _positions(path, lines[at], heading, required, optional), blocks, opening)
+    return HeadedRows(sheet, heading, positions, blocks, opening, passed)
 
 
 def too_many_rows(path: Path, most_rows: int) -> InputError:
-    return file_error(path, f"the file has more than the limit of {most_rows:,} rows", "Keep only the rows in use.")
+    cause = Text(
+        "the file has more than the limit of {most} rows",
+        "el archivo supera el límite de {most} filas",
+        most=float(most_rows),
+    )
+    return file_error(path, cause, Text("Keep only the rows in use.", "Deje solo las filas que se usan."))
 
 
-def _sheet_blocks(grid: Grid) -> Iterator[Block]:
-    for start in range(0, len(grid.rows), _BLOCK_ROWS):
-        cells = grid.rows[start : start + _BLOCK_ROWS]
-        rows: list[Row] = [[cell.text if cell.number is None else cell.number for cell in row] for row in cells]
-        yield Block([row[0].row for row in cells], rows)
+def _found(name: str, heading: list[str], aliases: Aliases) -> list[int]:
+    return matching(name, heading) or sorted({at for other in aliases.get(name, ()) for at in matching(other, heading)})
 
 
-def _text_blocks(path: Path, texts: list[str], delimiter: str) -> Iterator[Block]:
-    split = partial(csv.reader, delimiter=delimiter, skipinitialspace=True)
-    reader, done = split(texts), 0
-    try:
-        while rows := list(itertools.islice(reader, _BLOCK_ROWS)):
-            lines: Sequence[int] = range(done + 1, reader.line_num + 1)
-            if len(lines) > len(rows):
-                again = split(texts[done : reader.line_num])
-                starts = [done + 1, *(done + again.line_num + 1 for _ in again)]
-                for fields, (line, following) in zip(rows, itertools.pairwise(starts), strict=True):
-                    # A note may run over several lines, but one that holds a whole row has swallowed it.
-                    if following > line + 1 and max(each.count(delimiter) for each in fields) >= max(
-                        len(fields) - 1, 2
-                    ):
-                        raise file_error(path, "a quote opened here runs on into the next rows", "Close it.", line)
-                lines = starts[:-1]
-            yield Block(lines, rows)
-            done = reader.line_num
-    except csv.Error as error:
-        fix = "Look for a quote that is not closed, on this line or above."
-        raise file_error(path, f"this is not a table ({error})", fix, reader.line_num) from None
-
-
-def _best_heading(path: Path, openings: dict[str | None, Block], names: list[str]) -> tuple[str | None, int]:
+def _best_heading(
+    path: Path, sheets: list[Sheet], openings: list[Block], names: list[str], aliases: Aliases
+) -> tuple[int, int]:
     scores = {}
-    for sheet, block in openings.items():
+    for number, block in enumerate(openings):
         for at, fields in enumerate(block.rows):
             words = [field for field in fields if isinstance(field, str) and field and not is_number(field)]
-            scores[sheet, at] = sum(bool(matching(name, words)) for name in names)
+            scores[number, at] = sum(bool(_found(name, words, aliases)) for name in names)
     best = max(scores.values(), default=0)
     if best == 0:
-        cause = f"no heading row with the columns {', '.join(names)} was found"
-        raise file_error(path, cause, "Put the names of the columns above the data.", 1)
+        cause = Text(
+            "no heading row with the columns {names} was found",
+            "no se halló un encabezado con las columnas {names}",
+            names=names,
+        )
+        fix = Text("Put the names of the columns above the data.", "Ponga los nombres de las columnas sobre los datos.")
+        raise file_error(path, cause, fix, 1)
     winners = [place for place, score in scores.items() if score == best]
-    if len(sheets := dict.fromkeys(str(sheet) for sheet, _ in winners)) > 1:
-        raise file_error(path, "more than one sheet has such a table", f"Add --sheet with one of: {', '.join(sheets)}.")
+    if len(rivals := list(dict.fromkeys(sheets[number].name for number, _ in winners))) > 1:
+        cause = Text("more than one sheet has such a table", "más de una hoja tiene una tabla así")
+        fix = Text("Add --sheet with one of: {names}.", "Agregue --sheet con una de: {names}.", names=rivals)
+        raise file_error(path, cause, fix)
     return winners[0]
 
 
 def _positions(
-    path: Path, line: int, heading: list[str], required: Sequence[str], optional: Sequence[str]
+    path: Path, line: int, heading: list[str], required: Sequence[str], optional: Sequence[str], aliases: Aliases
 ) -> dict[str, int]:
-    found = {name: matching(name, heading) for name in (*required, *optional)}
-    problems = []
+    found = {name: _found(name, heading, aliases) for name in (*required, *optional)}
+    problems: list[tuple[Words, Words]] = []
     for name, positions in found.items():
         if len(positions) > 1:
-            problems.append((f"more than one column is headed '{name}'", "Rename one."))
+            cause = Text(
+                "more than one column may be '{name}': {headings}",
+                "más de una columna puede ser '{name}': {headings}",
+                name=name,
+                headings=[heading[at] for at in positions],
+            )
+            problems.append(
+                (
+                    cause,
+                    Text(
+                        "Name one by its full heading, or rename one.",
+                        "Indique una por su encabezado completo, o renombre una.",
+                    ),
+                )
+            )
         elif not positions and name in required:
-            problems.append((f"there is no column '{name}'", suggest(name, filter(None, heading))))
+            cause = Text("there is no column '{name}'", "no hay una columna '{name}'", name=name)
+            problems.append((cause, suggest(name, filter(None, heading))))
     raise_if_any(Problem(cause, fix, file=str(path), line=line) for cause, fix in problems)
     return {name: positions[0] for name, positions in found.items() if positions}
 
@@ -157,11 +158,17 @@ class _Evener:
         elif len(fields) > self._width:
             self._first_longer = self._first_longer or line
         elif self._delimiter == " " and any(is_number(str(field)) for field in fields):
-            fix = "Write NA for a missing value, or save the file as CSV."
-            raise file_error(self._path, "the row has fewer values than the table has headings", fix, line)
+            cause = Text(
+                "the row has fewer values than the table has headings",
+                "la fila tiene menos valores que encabezados la tabla",
+            )
+            fix = Text(
+                "Write NA for a missing value, or save the file as CSV.",
+                "Escriba NA donde falte un dato, o guarde el archivo como CSV.",
+            )
+            raise file_error(self._path, cause, fix, line)
         spills = self._delimiter and any(field and is_number(str(field)) for field in fields[self._headed :])
         if spills or (self._first_longer and self._some_even and self._delimiter == ","):
-            fix = "If a comma inside a number split it, save the file with semicolons. Otherwise head the column."
-            cause = "the row has more values than the table has headings"
-            raise file_error(self._path, cause, fix, line if spills else self._first_longer)
+            at = line if spills else self._first_longer
+            raise file_error(self._path, guards.TOO_MANY_VALUES, guards.SPLIT_NUMBER_FIX, at)
         return [*fields, *[""] * (self._width - len(fields))][: self._width]

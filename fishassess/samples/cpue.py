@@ -11,6 +11,7 @@ from scipy.special import fdtrc, stdtrit
 
 from fishassess.common.arrays import Array, Integers
 from fishassess.common.errors import FitError, Problem, raise_if_any, spans
+from fishassess.common.text import Text, joined
 from fishassess.numerics.factorial import Block, FactorialFit, blocks_of, fit_factorial
 from fishassess.reading.decoding import file_error
 from fishassess.samples.cpue_formula import Term, term_name
@@ -61,11 +62,17 @@ class Standardisation:
 
     @property
     def slopes(self) -> dict[str, dict[str, float]]:
-        """The change in the response for one unit of each covariate, averaged over the levels it interacts with."""
+        """The change in the response for one unit of each covariate, averaged over the levels it interacts with.
+
+        With powers of a covariate x, these are the coefficients of (x − mean)^power.
+        """
         found = {}
         for number, (variable, *others) in enumerate(self.trips.formula.terms, 1):
-            if not others and variable in self.trips.covariates and not self.fit.is_aliased(number):
-                at, scale = self.fit.spans[number].start, float(self.trips.covariates[variable].std())
+            if not others and variable.base in self.trips.covariates and not self.fit.is_aliased(number):
+                at, scale = (
+                    self.fit.spans[number].start,
+                    float(self.trips.covariates[variable.base].std()) ** variable.power,
+                )
                 error = math.sqrt(self.fit.variance * self.fit.inverse[at, at])
                 found[str(variable)] = {"value": float(self.fit.coefficients[at]) / scale, "se": error / scale}
         return found
@@ -96,6 +103,7 @@ def standardise(trips: Trips, interval: float, skip_empty_cells: bool) -> Standa
         [[str(variable) for variable in term] for term in terms],
         {str(variable): factor.codes for variable, factor in trips.factors.items()},
         {str(variable): values for variable, values in trips.covariates.items()},
+        {str(each): (str(each.base), each.power) for term in terms for each in term if each.power > 1},
     )
     empty = {
         term_name(term): _empty_cells(trips, term, block)
@@ -106,15 +114,28 @@ def standardise(trips: Trips, interval: float, skip_empty_cells: bool) -> Standa
     fit = fit_factorial(blocks, trips.response)
     if fit.residual_df == 0 or fit.variance < 1e-20:
         raise FitError(
-            "the model fits every trip exactly, so no error can be estimated. Use fewer terms or more trips."
+            Text(
+                "the model fits every trip exactly, so no error can be estimated. Use fewer terms or more trips.",
+                "el modelo ajusta cada viaje sin error, y no se lo puede estimar. Use menos términos o más viajes.",
+            )
         )
     mean, mean_se = fit.marginal_means([str(trips.formula.year)])
     if np.isnan(mean).any() or (fit.null.size and not empty):
         aliased = [term_name(term) for number, term in enumerate(terms, 1) if fit.is_aliased(number)]
-        cause = f"the trips cannot tell apart the effects of {', '.join(aliased)}"
+        cause = Text(
+            "the trips cannot tell apart the effects of {terms}",
+            "los viajes no permiten separar los efectos de {terms}",
+            terms=aliased,
+        )
         if np.isnan(mean).any():
-            cause += f", so there is no index for {spans(trips.years[np.isnan(mean)])}"
-        fix = "Remove one of these terms, or merge levels so that each occurs with several levels of the others."
+            years = spans(trips.years[np.isnan(mean)])
+            cause = joined(
+                ", ", cause, Text("so there is no index for {years}", "así que no hay índice para {years}", years=years)
+            )
+        fix = Text(
+            "Remove one of these terms, or merge levels so that each occurs with several levels of the others.",
+            "Quite uno de estos términos, o agrupe niveles para que cada uno aparezca con varios niveles de los demás.",
+        )
         raise file_error(trips.path, cause, fix)
     reach = float(stdtrit(fit.residual_df, (1 + interval) / 2))
     anova = [_anova_row(fit, terms, number) for number in range(len(terms))]
@@ -132,8 +153,18 @@ def _refuse_large_models(trips: Trips) -> None:
     }
     if (total := sum(sizes.values())) > MOST_CELLS:
         largest = max(sizes, key=sizes.__getitem__)
-        cause = f"the terms have {total:,} cells in all, past the limit of {MOST_CELLS:,}"
-        fix = f"Remove {term_name(largest)}, which has {sizes[largest]:,}, or mark continuous columns with number(...)."
+        cause = Text(
+            "the terms have {total} cells in all, past the limit of {most}",
+            "los términos suman {total} celdas, más que el límite de {most}",
+            total=float(total),
+            most=float(MOST_CELLS),
+        )
+        fix = Text(
+            "Remove {term}, which has {size}, or mark continuous columns with number(...).",
+            "Quite {term}, que tiene {size}, o marque las columnas continuas con number(...).",
+            term=term_name(largest),
+            size=float(sizes[largest]),
+        )
         raise file_error(trips.path, cause, fix)
 
 
@@ -148,18 +179,35 @@ def _empty_cells(trips: Trips, term: Term, block: Block) -> list[str]:
 
 
 def _refuse_empty_cells(trips: Trips, blocks: list[Block], empty: dict[str, list[str]], skip: bool) -> None:
-    fix = "Merge levels, remove the term, or average over the cells that have trips with --skip-empty-cells."
+    fix = Text(
+        "Merge levels, remove the term, or average over the cells that have trips with --skip-empty-cells.",
+        "Agrupe niveles, quite el término, o promedie las celdas que tienen viajes con --skip-empty-cells.",
+    )
     if not skip:
         raise_if_any(
-            Problem(f"{name} has no trips in {len(cells)} of its cells: {some_cells(cells)}", fix, file=str(trips.path))
+            Problem(
+                Text(
+                    "{term} has no trips in {count} of its cells: {cells}",
+                    "{term} no tiene viajes en {count} de sus celdas: {cells}",
+                    term=name,
+                    count=len(cells),
+                    cells=some_cells(cells),
+                ),
+                fix,
+                file=str(trips.path),
+            )
             for name, cells in empty.items()
         )
     gapped = {
         pair for block in blocks if not block.counts.all() for pair in zip(block.factors, block.shape, strict=True)
     }
     if math.prod(size for _, size in gapped) > _MOST_COMBINATIONS:
-        cause = f"the factors with empty cells have more than the limit of {_MOST_COMBINATIONS:,} combinations"
-        raise file_error(trips.path, cause, "Use fewer interactions.")
+        cause = Text(
+            "the factors with empty cells have more than the limit of {most} combinations",
+            "los factores con celdas vacías superan el límite de {most} combinaciones",
+            most=float(_MOST_COMBINATIONS),
+        )
+        raise file_error(trips.path, cause, Text("Use fewer interactions.", "Use menos interacciones."))
 
 
 def _anova_row(fit: FactorialFit, terms: list[Term], number: int) -> AnovaRow:
@@ -183,8 +231,13 @@ def _index(trips: Trips, mean: Array, mean_se: Array, reach: float) -> YearIndex
     value = np.exp(mean) - constant
     if (lost := (value <= 0) | (nominal == 0)).any():
         raise FitError(
-            f"the index of {spans(trips.years[lost])} is not above zero once the constant is taken off. "
-            "Use a smaller constant, or remove years that have only zero catches."
+            Text(
+                "the index of {years} is not above zero once the constant is taken off. "
+                "Use a smaller constant, or remove years that have only zero catches.",
+                "el índice de {years} no es mayor que cero al restarle la constante. "
+                "Use una constante menor, o quite los años que solo tienen capturas nulas.",
+                years=spans(trips.years[lost]),
+            )
         )
     log_se = mean_se * np.exp(mean) / value
     with np.errstate(over="ignore"):

@@ -7,8 +7,8 @@ import numpy as np
 from fishassess.common.checks import Check, worst_first
 from fishassess.common.errors import spans
 from fishassess.common.text import Share, Text
+from fishassess.reading.account import some_lines
 from fishassess.reading.numbers import is_number
-from fishassess.reading.records import some_lines
 from fishassess.samples.cpue import Standardisation, some_cells
 from fishassess.samples.cpue_formula import term_name
 from fishassess.samples.notes import outliers, skipped_rows
@@ -45,6 +45,18 @@ def _left_out(trips: Trips) -> Iterator[Check]:
             lines=some_lines(trips.missing.lines),
         )
         yield Check("missing_dropped", "caution" if count > _NOTABLE_SHARE * total else "note", finding)
+    if count := len(trips.coded_catches):
+        finding = Text(
+            "--missing 0 took catches of zero as missing: {count} (lines {lines}).",
+            "--missing 0 tomó capturas nulas como faltantes: {count} (líneas {lines}).",
+            count=count,
+            lines=some_lines(trips.coded_catches),
+        )
+        step = Text(
+            "If they are true zeros, name the code's column, like --missing hours=0.",
+            "Si son ceros verdaderos, indique la columna del código, como --missing horas=0.",
+        )
+        yield Check("zero_code", "caution", finding, step)
     if count := len(trips.zeros.lines):
         finding = Text(
             "Trips left out for a zero catch: {count} ({share}; lines {lines}). "

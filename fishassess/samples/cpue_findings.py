@@ -67,6 +67,10 @@ def _anova_table(result: Standardisation) -> Table:
         Text("Slope of {name}: {value} (SE {se}).", "Pendiente de {name}: {value} (EE {se}).", name=name, **slope)
         for name, slope in result.slopes.items()
     ]
+    if any(variable.power > 1 for term in result.trips.formula.terms for variable in term):
+        slopes.append(
+            Text("Powers are of the distance from the mean.", "Las potencias son de la distancia a la media.")
+        )
     headers: list[Words] = [_TERM, Text("df", "gl"), Text("Sum of squares", "Suma de cuadrados"), "F", "p"]
     return Table("cpue_anova", Text("Type III ANOVA", "ANOVA de tipo III"), headers, rows, [note, *slopes])
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from fishassess.common.checks import Check, worst_first
 from fishassess.common.text import Text
-from fishassess.reading.records import some_lines
+from fishassess.reading.account import some_lines
 from fishassess.samples.curves import Curve, Sample, fit_length_weight
 from fishassess.samples.fish_samples import ROLES, FishSamples
 from fishassess.samples.growth_fit import fit_growth
@@ -54,7 +54,7 @@ def analyse_life_history(
     mortality = estimate_mortality(inputs, length_unit, run.interval)
     checks = [check for curve in curves.values() for check in curve.checks] + mortality.checks
     if fish is not None:
-        checks += [*skipped_rows(fish.skipped), *_gaps(fish), *_conflicts(fish, stated, curves)]
+        checks += [*skipped_rows(fish.skipped), *fish.checks, *_gaps(fish), *_conflicts(fish, stated, curves)]
     weight_unit = None if fish is None else fish.weight_unit
     return LifeHistory(
         curves, inputs, mortality, worst_first(checks), length_unit, weight_unit, lognormal_growth, run.interval

@@ -53,6 +53,10 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
+def _stated_as(name: str, value: float) -> Text:
+    return Text("{flag} is {value}", "{flag} es {value}", flag=flag(name), value=f"{value:g}")
+
+
 def stated_inputs(stated: Mapping[str, float | None], seed: int, replicates: int) -> dict[str, Input]:
     """Draws are independent and lognormal, with the stated value as median. Those of t0 are normal.
 
@@ -64,13 +68,29 @@ def stated_inputs(stated: Mapping[str, float | None], seed: int, replicates: int
         value, spread = stated.get(name), stated.get(spread_name)
         if value is None:
             if spread is not None:
-                raise bad_input(f"{flag(spread_name)} is given without {flag(name)}", "Give both, or neither.")
+                cause = Text(
+                    "{one} is given without {other}",
+                    "se indicó {one} sin {other}",
+                    one=flag(spread_name),
+                    other=flag(name),
+                )
+                raise bad_input(cause, Text("Give both, or neither.", "Indique ambos, o ninguno."))
             continue
         if not kind.least < value <= kind.most:
-            raise bad_input(f"{flag(name)} is {value:g}", f"Give a value above {kind.least:g}, up to {kind.most:g}.")
+            fix = Text(
+                "Give a value above {least}, up to {most}.",
+                "Dé un valor mayor que {least}, de hasta {most}.",
+                least=f"{kind.least:g}",
+                most=f"{kind.most:g}",
+            )
+            raise bad_input(_stated_as(name, value), fix)
         if spread is not None and not 0 <= spread <= widest:
-            fix = f"Give a value from 0 to {widest}, not a percentage."
-            raise bad_input(f"{flag(spread_name)} is {spread:g}", fix)
+            fix = Text(
+                "Give a value from 0 to {most}, not a percentage.",
+                "Dé un valor de 0 a {most}, no un porcentaje.",
+                most=widest,
+            )
+            raise bad_input(_stated_as(spread_name, spread), fix)
         noise = _noise(seed, name, replicates, 1)[:, 0]
         values = value + (spread or 0) * noise if name == "t0" else value * np.exp(log_sd_from_cv(spread or 0) * noise)
         inputs[name] = Input(values, "stated", not spread)

@@ -6,7 +6,7 @@ from scipy.special import ndtri
 from fishassess.common.arrays import Array, Integers
 from fishassess.common.checks import Check
 from fishassess.common.text import Share, Text
-from fishassess.reading.records import some_lines
+from fishassess.reading.account import some_lines
 
 STANDARD_ERROR = Text("Standard error", "Error estándar")
 MOST_POINTS = 3000

@@ -9,9 +9,13 @@ import numpy as np
 
 from fishassess.common import limits
 from fishassess.common.arrays import Array, Flags, Integers
+from fishassess.common.text import Text
+from fishassess.reading.account import Account
 from fishassess.reading.decoding import file_error
-from fishassess.reading.headers import as_year, plain
+from fishassess.reading.headers import as_year
+from fishassess.reading.numbers import code_matcher
 from fishassess.reading.records import Column, Reading, Records, read_records
+from fishassess.reading.spelling import plain
 from fishassess.samples.cpue_formula import Formula, Variable
 
 MOST_TRIPS = 2_000_000
@@ -48,6 +52,9 @@ class Trips:
     skipped: list[int]
     missing: LeftOut
     zeros: LeftOut
+    account: Account
+    # The lines whose catch was taken as missing by a code that may have been a true zero.
+    coded_catches: Integers
 
     @property
     def years(self) -> Integers:
@@ -69,20 +76,39 @@ def read_trips(path: Path, formula: Formula, reading: Reading, drop_missing: boo
         column = records.columns[variable.column]
         gaps[variable.column] = np.array([label is None for label in column.labels()])[column.codes]
     if not drop_missing:
+        # To name a code is to ask for its trips to be left out.
+        is_coded = np.isin(records.lines, np.concatenate([[], *records.coded.values()])) if records.coded else False
+        fix = Text(
+            "Fill it in, or leave such trips out with --drop-missing.",
+            "Complételo, o excluya esos viajes con --drop-missing.",
+        )
         for name, gap in gaps.items():
-            records.refuse(name, gap, "is missing", "Fill it in, or leave such trips out with --drop-missing.")
+            records.refuse(name, gap & np.logical_not(is_coded), Text("is missing", "falta"), fix)
     missing = np.any(list(gaps.values()), axis=0)
     zeros = (amounts[formula.catch] == 0) & ~missing
     if not drop_zeros and formula.constant == 0:
-        fix = "Leave zero catches out with --drop-zeros, or add a constant, as in log(cpue + 1)."
-        records.refuse(formula.catch, zeros, "is a zero catch, which has no logarithm", fix)
+        fix = Text(
+            "Leave zero catches out with --drop-zeros, or add a constant, as in log(cpue + 1).",
+            "Excluya las capturas nulas con --drop-zeros, o sume una constante, como en log(cpue + 1).",
+        )
+        records.refuse(
+            formula.catch,
+            zeros,
+            Text("is a zero catch, which has no logarithm", "es una captura nula, que no tiene logaritmo"),
+            fix,
+        )
     zeros &= drop_zeros
     used = ~(missing | zeros)
     if not used.any():
-        raise file_error(path, "no trip is left once missing values and zeros are left out", "Check the columns.")
+        cause = Text(
+            "no trip is left once missing values and zeros are left out",
+            "no queda ningún viaje al excluir los datos faltantes y los ceros",
+        )
+        raise file_error(path, cause, Text("Check the columns.", "Revise las columnas."))
     with np.errstate(over="ignore"):
         rate = amounts[formula.catch] / (1.0 if formula.effort is None else amounts[formula.effort])
-    records.refuse(formula.catch, used & (rate > 1e100), "gives an impossibly large catch rate", "Correct it.")
+    cause = Text("gives an impossibly large catch rate", "da una tasa de captura imposible de tan grande")
+    records.refuse(formula.catch, used & (rate > 1e100), cause, Text("Correct it.", "Corríjalo."))
     distinct_years, year_codes = np.unique(years[used], return_inverse=True)
     coded = {
         variable: Factor([str(year) for year in distinct_years], year_codes, [])
@@ -95,29 +121,59 @@ def read_trips(path: Path, formula: Formula, reading: Reading, drop_missing: boo
         for variable in formula.variables
         if variable.kind != "factor"
     }
-    left_out = (_left_out(records, years, rows) for rows in (missing, zeros))
-    trips = Trips(path, formula, rate[used], coded, covariates, records.lines[used], records.skipped, *left_out)
+    incomplete, empty = (_left_out(records, years, rows) for rows in (missing, zeros))
+    trips = Trips(
+        path,
+        formula,
+        rate[used],
+        coded,
+        covariates,
+        records.lines[used],
+        records.skipped,
+        incomplete,
+        empty,
+        records.account,
+        _coded_zeros(records, reading, formula),
+    )
     _refuse_constants(trips)
     return trips
+
+
+def _coded_zeros(records: Records, reading: Reading, formula: Formula) -> Integers:
+    """The lines lost only because a code of 0, named for every column, was found in the catch."""
+    none = np.empty(0, dtype=np.int64)
+    others = [lines for name, lines in records.coded.items() if name != formula.catch]
+    coded = records.coded.get(formula.catch, none) if code_matcher(reading.missing)(0.0) else none
+    return np.setdiff1d(coded, np.concatenate([none, *others]))
 
 
 def _refuse_many_levels(records: Records, factors: list[Variable]) -> None:
     for variable in factors:
         if len(records.columns[variable.column].values) > MOST_LEVELS:
-            cause = f"the factor '{variable}' has more than the limit of {MOST_LEVELS:,} levels"
-            raise file_error(
-                records.path, cause, f"If it is continuous, write number({variable}); or group its levels."
+            cause = Text(
+                "the factor '{name}' has more than the limit of {most} levels",
+                "el factor '{name}' supera el límite de {most} niveles",
+                name=str(variable),
+                most=float(MOST_LEVELS),
             )
+            fix = Text(
+                "If it is continuous, write number({name}); or group its levels.",
+                "Si es continuo, escriba number({name}); o agrupe sus niveles.",
+                name=str(variable),
+            )
+            raise file_error(records.path, cause, fix)
 
 
 def _years(records: Records, name: str) -> Integers:
     """The year of each row, and 0 where it is missing."""
     column = records.columns[name]
     years = np.array([0 if label is None else as_year(label) or -1 for label in column.labels()])[column.codes]
-    records.refuse(name, years < 0, "is not a year", "Write whole years, like 2006.")
+    fix = Text("Write whole years, like 2006.", "Escriba años enteros, como 2006.")
+    records.refuse(name, years < 0, Text("is not a year", "no es un año"), fix)
     if years.any():
         is_far = (years > 0) & (np.abs(years - np.median(years[years > 0])) > limits.YEARS / 2)
-        records.refuse(name, is_far, "is centuries from the other years", "Write each year in full.")
+        cause = Text("is centuries from the other years", "está a siglos de los demás años")
+        records.refuse(name, is_far, cause, Text("Write each year in full.", "Escriba cada año completo."))
     return years
 
 
@@ -126,12 +182,15 @@ def _amounts(records: Records, formula: Formula) -> dict[str, Array]:
     effort = [] if formula.effort is None else [formula.effort]
     names = dict.fromkeys([formula.catch, *effort, *(variable.column for variable in covariates)])
     amounts = {name: records.numbers(name) for name in names}
-    fix = "Correct it, or leave it empty and add --drop-missing."
-    records.refuse(formula.catch, amounts[formula.catch] < 0, "is negative", fix)
+    fix = Text(
+        "Correct it. If it stands for no data, name it like --missing 0, or leave it empty and add --drop-missing.",
+        "Corríjalo. Si significa sin dato, indíquelo como --missing 0, o déjelo vacío y agregue --drop-missing.",
+    )
+    records.refuse(formula.catch, amounts[formula.catch] < 0, Text("is negative", "es negativo"), fix)
     for name in (*effort, *(variable.column for variable in covariates if variable.kind == "log")):
-        records.refuse(name, amounts[name] <= 0, "is not above zero", fix)
+        records.refuse(name, amounts[name] <= 0, Text("is not above zero", "no es mayor que cero"), fix)
     for name, values in amounts.items():
-        records.refuse(name, np.abs(values) > 1e100, "is impossibly large", fix)
+        records.refuse(name, np.abs(values) > 1e100, Text("is impossibly large", "es imposible de tan grande"), fix)
     return amounts
 
 
@@ -162,5 +221,12 @@ def _refuse_constants(trips: Trips) -> None:
     constant = [variable for variable, factor in trips.factors.items() if len(factor.levels) == 1]
     constant += [variable for variable, values in trips.covariates.items() if np.ptp(values) == 0]
     for variable in constant:
-        fix = "An index needs two years or more." if variable == trips.formula.year else "Remove it from the formula."
-        raise file_error(trips.path, f"'{variable}' is the same in every trip, so its effect cannot be estimated", fix)
+        cause = Text(
+            "'{name}' is the same in every trip, so its effect cannot be estimated",
+            "'{name}' es igual en todos los viajes, y no se puede estimar su efecto",
+            name=str(variable),
+        )
+        fix = Text("Remove it from the formula.", "Quítelo de la fórmula.")
+        if variable == trips.formula.year:
+            fix = Text("An index needs two years or more.", "Un índice necesita dos años o más.")
+        raise file_error(trips.path, cause, fix)

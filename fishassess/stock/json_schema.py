@@ -13,7 +13,7 @@ _OPEN_BLOCK = {"type": "object"}
 # What each block may be instead of its own keys and values.
 _SHORTHANDS: dict[str, list[dict[str, Any]]] = {
     "ParameterSetting": [_NUMBER, {"const": "estimated"}],
-    "Exclusion": [{"type": "integer"}],
+    "Exclusion": [{"type": "integer"}, _TEXT],
     "FixedRecruitment": [_NUMBER],
     "CovariateFuture": [
         _NUMBER,
@@ -42,6 +42,10 @@ def stock_json_schema() -> dict[str, Any]:
     references, shared = models_json_schema([(block, "validation") for block in blocks])
     definitions = _with_short_lists(shared["$defs"])
     schema = definitions.pop("Stock") | {"$defs": definitions}
+    definitions["Index"]["properties"]["missing"] = {"type": ["number", "string", "array"]}
+    for key in ("years", "ages"):
+        properties = definitions["Exclusion"]["properties"]
+        properties[key] = {"anyOf": [properties[key], _TEXT, {"type": "array"}]}
     for name, others in _SHORTHANDS.items():
         definitions[name] = {"anyOf": [definitions[name], *others]}
     for key in ("catch", "extra_catch"):

@@ -1,10 +1,10 @@
-"""Where a key belongs that is unknown where it was written, or our name for it."""
+"""Where a key belongs that is unknown where it was written, our name for it, and which keys hold sizes."""
 
 from collections.abc import Collection
 
-from fishassess.common.errors import suggest
+from fishassess.common.errors import KeyPath, suggest
 from fishassess.common.text import Text, Words
-from fishassess.reading.headers import plain
+from fishassess.reading.spelling import plain
 
 _FLXSA = {
     "qage": "q_plateau_age",
@@ -57,6 +57,7 @@ _OTHER_NAMES = {
 }
 _OUR_NAMES = _FLXSA | {other: name for name, others in _OTHER_NAMES.items() for other in others}
 _PARAMETERS = ("h", "r", "K", "SSB0", "R0", "q", "sigma", "initial_depletion", "process_sd")
+_SIZES = ("K", "SSB0", "R0", "MSY", "pups")
 _BIOLOGY = ("natural_mortality", "weight", "catch_weight", "maturity", "selectivity", "growth")
 _RISK = ("target", "max_risk", "horizon", "simulations")
 
@@ -81,6 +82,14 @@ def parameter_hint(key: object, known: Collection[str]) -> Words:
     """A fix for a name under `parameters` that is not among the model's, which are `known`."""
     name = our_name(key)
     return _belongs_in("biology", name) if name in _BIOLOGY and name not in known else key_hint(key, known)
+
+
+def states_size(path: KeyPath) -> bool:
+    """Whether a number at this place is a biomass or a count of animals, and so likely to run to thousands."""
+    if "parameters" in path[:-1]:
+        name, *keys = path[path.index("parameters") + 1 :]
+        return name in _SIZES and not {"sd", "cv"} & set(keys)
+    return path[-1] in ("biomass", "recruits") or ("fixed" in path[:-1] and "mean_of" not in path)
 
 
 def _belongs_in(block: str, name: str) -> Text:

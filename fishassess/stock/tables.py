@@ -11,6 +11,7 @@ from fishassess.common.errors import InputError, Problem
 from fishassess.common.text import Text, Words, as_string, joined
 from fishassess.reading.layout import Key, describe_key
 from fishassess.reading.numbers import is_ambiguous
+from fishassess.reading.tables import ReadTable
 
 Provenance = Literal["published", "illustrative"]
 _MOST_TOLD_APART = 2
@@ -21,6 +22,7 @@ class DataTable:
     """`cells` maps (year, age) to a value, or to None where it is missing.
 
     `places` holds, for each cell, a problem with its location filled in and its cause left to complete.
+    `as_read` has what else was found in reading it: its headings, its doubts, and the account of its file.
     """
 
     cells: dict[Key, float | None]
@@ -29,6 +31,7 @@ class DataTable:
     places: dict[Key, Problem] = field(default_factory=dict, compare=False, repr=False)
     heading: str = field(default="", compare=False)
     doubts: tuple[Problem, ...] = field(default=(), compare=False)
+    as_read: ReadTable | None = field(default=None, compare=False, repr=False, kw_only=True)
 
     @property
     def years(self) -> list[int]:
@@ -39,13 +42,13 @@ class DataTable:
         place = self.places.get(key, Problem(""))
         return replace(place, cause=as_string(joined("", place.cause, cause)), fix=as_string(fix))
 
-    def require(self, holds: Callable[[float], bool], fault: Words, fix: Words) -> Self:
-        """Refuse the values for which the condition fails: a few cell by cell, and more as one fault."""
+    def require(self, holds: Callable[[float], bool], fault: Words, fix: Words, as_one: bool = False) -> Self:
+        """Refuse the values for which the condition fails. More than a few, or any if `as_one`, make one fault."""
         failed = [(key, value) for key, value in self.cells.items() if value is not None and not holds(value)]
         if not failed:
             return self
         more: Words = ""
-        if len(failed) > _MOST_TOLD_APART:
+        if len(failed) > (1 if as_one else _MOST_TOLD_APART):
             more = Text("; likewise {count} more", "; lo mismo en {count} valores más", count=len(failed) - 1)
             failed = failed[:1]
         causes = {key: joined("", f"{value:g} (", describe_key(key), ") ", fault, more) for key, value in failed}
@@ -89,9 +92,11 @@ class AgeTable(DataTable):
     """Values by age, by year, by both or by neither.
 
     In a `positional` table the rows were plain lists, and ages count from 0 until the stock's ages are known.
+    `ends_in_plus` says that the last age was written as a plus group, like 7+.
     """
 
     positional: bool = False
+    ends_in_plus: bool = field(default=False, compare=False)
 
     @property
     def ages(self) -> list[int]:

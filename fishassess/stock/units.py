@@ -3,20 +3,12 @@
 from typing import Any, Literal
 
 from fishassess.common.text import Text, Words
-from fishassess.reading.headers import plain
+from fishassess.reading.spelling import plain
+from fishassess.reading.unit_names import Dimension, Unit, is_unit, units_in_heading
 from fishassess.stock.section import Section
 
 KILOGRAMS = {"g": 1e-3, "kg": 1.0, "t": 1e3, "kt": 1e6}
 _INDIVIDUALS = {"individuals": 1.0, "thousands": 1e3, "millions": 1e6}
-_SPELLINGS = {
-    "t": ("ton", "tons", "tn", "tonne", "tonnes", "toneladas"),
-    "kt": ("thousand t", "1000 t", "thousand tonnes", "miles t", "miles de t", "miles de toneladas"),
-    "kg": ("kilos", "kilograms", "kilogramos"),
-    "g": ("grams", "gramos"),
-    "individuals": ("individuos", "animals", "numbers"),
-    "thousands": ("miles", "thousand"),
-    "millions": ("millones", "million"),
-}
 _COUNT_WORDS = {
     "individuals": Text("individuals", "individuos"),
     "thousands": Text("thousands", "miles"),
@@ -26,7 +18,16 @@ _COUNT_WORDS = {
 
 def unit_named(text: str) -> str | None:
     """The unit that `text` spells, if any."""
-    return next((unit for unit, others in _SPELLINGS.items() if plain(text) in (unit, *others)), None)
+    if plain(text) in ("numbers", "numeros"):
+        return "individuals"
+    units = units_in_heading(text) if is_unit(text) else []
+    return name_of(units[0]) if len(units) == 1 else None
+
+
+def name_of(unit: Unit) -> str | None:
+    """The name that a stock file has for a unit, if it has one. A bare multiplier counts animals."""
+    sizes = {"mass": KILOGRAMS, "count": _INDIVIDUALS, None: _INDIVIDUALS}.get(unit.dimension, {})
+    return next((name for name, size in sizes.items() if unit.size and unit.has_size(size)), None)
 
 
 class Units(Section):
@@ -49,6 +50,11 @@ class Units(Section):
     @property
     def numbers_label(self) -> Words:
         return _COUNT_WORDS[self.numbers]
+
+    def size_of(self, kind: str) -> tuple[Dimension, float]:
+        """The unit of `catch`, `weight` or `numbers`, in kg or in individuals."""
+        name = getattr(self, kind)
+        return ("mass", KILOGRAMS[name]) if name in KILOGRAMS else ("count", _INDIVIDUALS[name])
 
     @property
     def individuals(self) -> float:

@@ -13,7 +13,7 @@ _LABELS = {"source", "provenance", "notes"}
 
 def ignored_keys(case: Case) -> set[str]:
     """The engine's `ignores`: keys of the stock file without users' names, like `fleets.selectivity`."""
-    ignored = set(getattr(case.settings, "ignores", ()))
+    ignored = set(case.settings.ignores)
     return ignored | set(_WITH_CATCH_AT_AGE) if "catch_at_age" in ignored else ignored
 
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 from fishassess.common.errors import bad_input
+from fishassess.common.text import Text
 from fishassess.stock.biology import Biology
 from fishassess.stock.models.age_based import AgeBasedSettings
 from fishassess.stock.risk import Risk
@@ -19,10 +20,13 @@ def _path(stock: Stock, model: str, key: str) -> list[Any]:
         return [*own, *parts]
     if parts[0] in Biology.model_fields:
         if not isinstance(settings, AgeBasedSettings):
-            raise bad_input(
-                f"model '{model}' does not use `{key}`, so varying it would change nothing",
-                "Name an age-based --model.",
+            cause = Text(
+                "model '{model}' does not use `{key}`, so varying it would change nothing",
+                "el modelo '{model}' no usa `{key}`, así que variarlo no cambiaría nada",
+                model=model,
+                key=key,
             )
+            raise bad_input(cause, Text("Name an age-based --model.", "Indique en --model uno estructurado por edad."))
         return [*own, "biology", *parts]
     if parts[0] in Risk.model_fields and parts[0] != "catch":
         return [*own, "risk", *parts]
@@ -48,6 +52,12 @@ def varied(stock: Stock, model: str, key: str, value: Any) -> Stock:
             )
         block = block.setdefault(part, {})
         if not isinstance(block, dict):
-            raise bad_input(f"`{key}` cannot be varied: `{part}` has no keys", f"Vary `{part}` as a whole.")
+            cause = Text(
+                "`{key}` cannot be varied: `{part}` has no keys",
+                "`{key}` no se puede variar: `{part}` no tiene claves",
+                key=key,
+                part=part,
+            )
+            raise bad_input(cause, Text("Vary `{part}` as a whole.", "Varíe `{part}` por entero.", part=part))
     block[last] = value
     return stock_from(document, stock.origin)
