@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -20,8 +20,6 @@ _DOUBLINGS = 8
 _TOLERANCE = 1e-4
 # The step in level over which the slope behind the Monte Carlo error is taken.
 _SLOPE_STEP = 0.03
-# From a good guess an answer is bracketed in growing steps, of which these reach a factor of 1,500.
-_FIRST_STEP, _RUNGS = 1.085, 14
 
 
 @dataclass(frozen=True)
@@ -35,6 +33,10 @@ class Question:
 
     def ratio(self, biomass: Array) -> Array:
         return biomass[:, self.window] / self.limits
+
+
+def median_landings(paths: dict[str, Array], step: int) -> float | None:
+    return float(np.median(paths["landings"][:, step])) if "landings" in paths else None
 
 
 class LevelSearch:
@@ -107,10 +109,6 @@ class LevelSearch:
         level_error, cba_error = self._errors(question, level, paths) if failing else (None, None)
         catch = paths["catch"][:, self.catch_step]
         median, is_limited = float(np.median(catch)), failing is not None
-        steady, steady_landings = None, None
-        if is_limited and self.control != "catch":
-            steady, steady_landings = self._constant_catch(question, paths) if failing else (0.0, None)
-        landings = self._landings(paths) if is_limited else None
         return Recommendation(
             scenario=self.scenario,
             target=question.target,
@@ -129,43 +127,9 @@ class LevelSearch:
             future=Future.of(paths, self.projection, [question.target]),
             curve={level: risk for level, (_, risk) in scan.items()},
             mean_catch=float(catch.mean()) if is_limited else None,
-            constant_catch_cba=steady,
-            landings=landings,
-            constant_catch_landings=steady_landings if failing else landings if steady is not None else None,
+            landings=median_landings(paths, self.catch_step) if is_limited else None,
             present_risk=float(np.mean(paths["biomass"][:, :1] < question.limits)),
         )
-
-    def _landings(self, paths: dict[str, Array]) -> float | None:
-        return float(np.median(paths["landings"][:, self.catch_step])) if "landings" in paths else None
-
-    @cached_property
-    def _by_catch(self) -> "LevelSearch":
-        return LevelSearch(self.projection, self.scenario, "catch", self.settings, self.questions)
-
-    def _constant_catch(self, question: Question, paths: dict[str, Array]) -> tuple[float | None, float | None]:
-        """The largest constant catch within the risk, and its landings. `paths` are those of the answer in F."""
-        # The poorer simulations set the limit, so what they catch under the constant F is close to the answer.
-        taken = paths["catch"][:, self.catch_step : question.window.stop].mean(axis=1)
-        level = self._by_catch.level_near(question, float(np.quantile(taken, self.settings.max_risk)))
-        if level is None:
-            return None, None
-        year = int(self.projection.years[self.catch_step])
-        first = self.projection.run(constant("catch", level), year, ("biomass", "catch", "landings"))
-        return float(np.median(first["catch"][:, self.catch_step])), self._landings(first)
-
-    def level_near(self, question: Question, guess: float) -> float | None:
-        """The answer to one question, without a risk curve. None if no level tried is too risky."""
-        margin_at = partial(self._margin_at, question)
-        level = guess or self._usual_level()
-        known = (level, margin_at(level))
-        rising = known[1] >= 0
-        for rung in range(1, _RUNGS):
-            level = level * _FIRST_STEP**rung if rising else level / _FIRST_STEP**rung
-            found = (level, margin_at(level))
-            if (found[1] >= 0) != rising:
-                return last_non_negative(margin_at, min(known, found), max(known, found), _TOLERANCE)
-            known = found
-        return None if rising else 0.0
 
     def _errors(self, question: Question, level: float, paths: dict[str, Array]) -> tuple[float | None, float | None]:
         """Standard errors of the level and the CBA: the error of the risk, carried through the local slopes."""

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from fishassess.advice.caveats import projection_caveats, recommendation_caveats, source_caveats
 from fishassess.advice.cba import LevelSearch, Question
+from fishassess.advice.constant_catch import with_constant_catch
 from fishassess.advice.criteria import risk_of
 from fishassess.advice.outcomes import Advice, Future, OptionRisk, yearly_mean
 from fishassess.advice.policies import Plan, constant, plan_of
@@ -49,6 +50,8 @@ def assess_risk(
         advice.checks.extend(projection_caveats(projection, scenario, unfished))
         advice.sources_by_scenario[name] = projection_sources(projection)
         answers = list(LevelSearch(projection, name, control, scenario, questions).recommendations())
+        if control != "catch":
+            answers = with_constant_catch(answers, questions, projection, scenario)
         advice.advice.extend(answers)
         for answer in answers:
             advice.checks.extend(recommendation_caveats(answer, projection, len(scenarios) > 1))
