@@ -42,7 +42,7 @@ def _combined(values: Array, weights: Array, later_fishing: Array) -> tuple[floa
     return float(np.exp(mean)), float(np.sqrt(weights @ np.exp(-later_fishing)) / total), float(np.sqrt(scatter))
 
 
-class Diagnostics:
+class XsaDiagnostics:
     def __init__(self, xsa: Xsa, outcome: Outcome) -> None:
         self.xsa, self.tuning, self.outcome, self.last = xsa, xsa.tuning, outcome, outcome.last
         self.is_power = power_series(self.tuning) & (self.last.calibration.slope[0] != 1)

@@ -10,7 +10,7 @@ from fishassess.common.text import Share, Text, Words, joined, with_unit
 from fishassess.engines.age.catches import Catches
 from fishassess.engines.labels import Label
 from fishassess.engines.results import Draws
-from fishassess.engines.xsa.diagnostics import Diagnostics
+from fishassess.engines.xsa.diagnostics import XsaDiagnostics
 
 _FLEET = Text("Fleet", "Flota")
 _POINTS = Text("Points", "Puntos")
@@ -23,7 +23,7 @@ _MODELS = {
 
 
 def diagnostic_exhibits(
-    diagnostics: Diagnostics, catches: Catches, point: Draws, labels: dict[str, Label]
+    diagnostics: XsaDiagnostics, catches: Catches, point: Draws, labels: dict[str, Label]
 ) -> Iterator[Exhibit]:
     yield _summary(catches, point, labels)
     yield from _residuals(diagnostics)
@@ -49,7 +49,7 @@ def _summary(catches: Catches, point: Draws, labels: dict[str, Label]) -> Table:
     return Table("summary", Text("XSA summary", "Resumen del XSA"), headers, rows, [note])
 
 
-def _residuals(diagnostics: Diagnostics) -> Iterator[Exhibit]:
+def _residuals(diagnostics: XsaDiagnostics) -> Iterator[Exhibit]:
     tuning, panels = diagnostics.tuning, []
     rows: list[list[Cell]] = []
     columns = np.unique(tuning.column)
@@ -68,7 +68,7 @@ def _residuals(diagnostics: Diagnostics) -> Iterator[Exhibit]:
     yield Chart("residuals", _RESIDUALS, panels, "diagnostics")
 
 
-def _regressions(diagnostics: Diagnostics) -> Table:
+def _regressions(diagnostics: XsaDiagnostics) -> Table:
     headers: dict[str, Words] = {
         "fleet": _FLEET,
         "age": terms.AGE,
@@ -86,7 +86,7 @@ def _regressions(diagnostics: Diagnostics) -> Table:
     return Table("regressions", title, list(headers.values()), rows, (), "diagnostics", True)
 
 
-def _survivors(diagnostics: Diagnostics, unit: Words) -> Table:
+def _survivors(diagnostics: XsaDiagnostics, unit: Words) -> Table:
     headers = [
         Text("Age in {year}", "Edad en {year}", year=int(diagnostics.tuning.years[-1])),
         Text("Source", "Fuente"),

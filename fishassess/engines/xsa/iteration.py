@@ -12,7 +12,7 @@ import numpy as np
 from fishassess.common.arrays import Array, Flags, Integers
 from fishassess.dynamics.vpa import exact_step, mean_survival, pope_step
 from fishassess.engines.xsa.calibration import Calibration, constant_catchability, power_series, with_power_model
-from fishassess.engines.xsa.shrinkage import Estimates, f_shrinkage, mean_fishing, p_shrinkage
+from fishassess.engines.xsa.shrinkage import LogSurvivors, f_shrinkage, mean_fishing, p_shrinkage
 from fishassess.engines.xsa.tuning import Tuning
 from fishassess.stock.models.xsa import XsaSettings
 
@@ -57,9 +57,9 @@ class Round(NamedTuple):
     log_numbers: Array
     later_fishing: Array
     calibration: Calibration
-    by_index: Estimates
-    by_f_shrinkage: Estimates
-    by_p_shrinkage: Estimates
+    by_index: LogSurvivors
+    by_f_shrinkage: LogSurvivors
+    by_p_shrinkage: LogSurvivors
 
 
 class Outcome(NamedTuple):
@@ -133,12 +133,12 @@ class Xsa:
             following[:-1], following[-1] = numbers[age, 1:], survivors[:, years + age - 1]
         return numbers.T, fishing.T, later.T
 
-    def _shrinkage(self, numbers: Array, fishing: Array, sets: DataSets) -> tuple[Estimates, Estimates]:
+    def _shrinkage(self, numbers: Array, fishing: Array, sets: DataSets) -> tuple[LogSurvivors, LogSurvivors]:
         settings, rows, columns = self.settings, self.terminal_row, self.terminal_column
         mean = mean_fishing(fishing, settings.f_shrink_years, settings.f_shrink_ages, self.keeps_level)
         catch, mortality = sets.catch[:, rows, columns], self.mortality[rows, columns]
         by_f = f_shrinkage(mean * sets.f_factors, catch, mortality, self.f_weights)
-        by_p, young = Estimates(np.zeros_like(mean), np.zeros_like(mean)), self.tuning.power_limit + 1
+        by_p, young = LogSurvivors(np.zeros_like(mean), np.zeros_like(mean)), self.tuning.power_limit + 1
         if settings.p_shrinkage and young > 0:
             # The young cohorts of the last year are drawn to the mean abundance of the next age.
             values, weights = p_shrinkage(numbers[:, :, 1 : young + 1], self.tuning.year_taper)
@@ -170,7 +170,7 @@ class Xsa:
             calibration = with_power_model(tuning, log_index, log_numbers, calibration, error)
         later_fishing = later[:, tuning.row, tuning.column]
         weights = tuning.taper / (np.maximum(calibration.error, self.settings.min_se) ** 2 * np.exp(later_fishing))
-        by_index = Estimates(calibration.predicted - later_fishing - self._later_mortality, weights)
+        by_index = LogSurvivors(calibration.predicted - later_fishing - self._later_mortality, weights)
         by_index.values[:, ~tuning.counted] = by_index.weights[:, ~tuning.counted] = 0
         by_f, by_p = self._shrinkage(numbers, fishing, sets)
         weight = self._cohort_sums(by_index.weights) + by_f.weights + by_p.weights

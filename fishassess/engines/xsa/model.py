@@ -16,7 +16,7 @@ from fishassess.engines.age.curve_model import CurveFittingModel, curve_source
 from fishassess.engines.age.model import RECRUITMENT_NAMES
 from fishassess.engines.replicate_checks import replicate_checks
 from fishassess.engines.results import Draws, Refits, Replicates, Series, Solution
-from fishassess.engines.xsa.diagnostics import Diagnostics
+from fishassess.engines.xsa.diagnostics import XsaDiagnostics
 from fishassess.engines.xsa.exhibits import diagnostic_exhibits
 from fishassess.engines.xsa.iteration import DataSets, Outcome, Xsa
 from fishassess.engines.xsa.later_years import carried_survivors, lengthened_catches
@@ -144,7 +144,7 @@ class ExtendedSurvivors(CurveFittingModel):
             Source("catch_and_mortality", inputs, held=False, needed=False),
         ]
 
-    def _exhibits(self, diagnostics: Diagnostics, point: Draws) -> list[Exhibit]:
+    def _exhibits(self, diagnostics: XsaDiagnostics, point: Draws) -> list[Exhibit]:
         return [
             *diagnostic_exhibits(diagnostics, self.catches, point, self.labels),
             means_by_age(self, point),
@@ -156,7 +156,7 @@ class ExtendedSurvivors(CurveFittingModel):
 
     def solve(self, run: Run) -> Solution:
         outcome = self.xsa.run(self.tuning.log_index[None])
-        diagnostics = Diagnostics(self.xsa, outcome)
+        diagnostics = XsaDiagnostics(self.xsa, outcome)
         if not (np.isfinite(outcome.numbers).all() and np.isfinite(outcome.survivors).all()):
             raise FitError(diagnostics.breakdown())
         point = self.described(*self._whole(outcome))

@@ -12,7 +12,7 @@ from fishassess.common.arrays import Array
 from fishassess.dynamics.fishing import Continuous
 
 
-class Estimates(NamedTuple):
+class LogSurvivors(NamedTuple):
     """Estimates of log survivors and their weights; zero weight means no estimate."""
 
     values: Array
@@ -38,15 +38,15 @@ def mean_fishing(fishing: Array, years: int, ages: int, keeps_level: bool = True
     return np.concatenate([younger, earlier], axis=1)
 
 
-def f_shrinkage(mean: Array, catch: Array, mortality: Array, weights: Array) -> Estimates:
+def f_shrinkage(mean: Array, catch: Array, mortality: Array, weights: Array) -> LogSurvivors:
     """The survivors that this F and catch imply, C Z / (F (e^Z − 1)). All are by cohort, in its terminal cell."""
     exposure, survival = Continuous().exposure(mortality, mean)
     values = np.log(catch * survival / (mean * exposure))
     applies = np.isfinite(values) & (weights > 0)
-    return Estimates(np.where(applies, values, 0), applies * weights)
+    return LogSurvivors(np.where(applies, values, 0), applies * weights)
 
 
-def p_shrinkage(numbers: Array, taper: Array) -> Estimates:
+def p_shrinkage(numbers: Array, taper: Array) -> LogSurvivors:
     """The tapered mean of log numbers at each age, (sets, ages), weighted by one over their variance.
 
     `numbers` is (sets, years, ages) and `taper` (years,). Zeros do not count.
@@ -55,4 +55,4 @@ def p_shrinkage(numbers: Array, taper: Array) -> Estimates:
     total = weights.sum(axis=1)
     mean = (weights * logs).sum(axis=1) / total
     variance = (weights * (logs - mean[:, None]) ** 2).sum(axis=1) / (total - 1)
-    return Estimates(np.where(total > 1, mean, 0), np.where(total > 1, 1 / variance, 0))
+    return LogSurvivors(np.where(total > 1, mean, 0), np.where(total > 1, 1 / variance, 0))
