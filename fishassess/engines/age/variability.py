@@ -38,13 +38,6 @@ def pick(log_weights: Array, generator: np.random.Generator) -> Integers:
     return np.sum(cumulative < generator.random((len(cumulative), 1)) * cumulative[:, -1:], axis=1)
 
 
-def prior_draws(count: int, generator: np.random.Generator) -> tuple[Array, Array]:
-    """σ and ρ, each (count,): lognormal, and normal within −0.3 to 0.9."""
-    sd = np.minimum(SD_MEDIAN * np.exp(SD_SPREAD * generator.standard_normal(count)), _SDS[-1])
-    weights = -(((_CORRELATIONS - CORRELATION_MEAN) / CORRELATION_SPREAD) ** 2) / 2
-    return sd, _CORRELATIONS[pick(np.tile(weights, (count, 1)), generator)]
-
-
 def log_posterior(residuals: Array) -> Array:
     """Of ρ and σ on their grids, (draws, correlations, sds), from log residuals (draws, years) about a fitted curve.
 

@@ -16,14 +16,14 @@ from fishassess.stock.case import Case
 class FleetSelectivity:
     """A fleet's own curve has parameters `a50_<fleet>` and `slope_<fleet>`; the biology's has `a50` and `slope`."""
 
-    def __init__(self, case: Case, fleet: str, biology: AgeBiology) -> None:
+    def __init__(self, case: Case, fleet: str, biology: AgeBiology, catch_time: float = 0.5) -> None:
         own = case.stock.fleets[fleet].selectivity if fleet in case.stock.fleets else None
         stated = own or case.biology.selectivity
         if stated is None:
             fix = "Add it under `biology`, like a list by age or {a50: 3, slope: 2}."
             raise bad_input(f"model '{case.name}' needs `selectivity`", fix, "biology")
         path: KeyPath = ("fleets", fleet, "selectivity") if own else case.biology_path("selectivity")
-        self._table = biology.ogive(stated, path)
+        self._table = biology.ogive(stated, path, catch_time)
         if not (self._table.max(axis=1) > 0).all():
             raise bad_input("no age is selected", "Give at least one age a selectivity above zero.", *path)
         self._ages, self._suffix = biology.ages.astype(float), f"_{fleet}" if own else ""

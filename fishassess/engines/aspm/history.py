@@ -15,6 +15,9 @@ from fishassess.engines.aspm.environment import Surroundings
 from fishassess.engines.aspm.fleets import FleetSelectivity
 from fishassess.numerics.search import bisect
 
+# Among the values: log factors on recruits, (sets, ages − 1 + years + 1). The cohorts present at the start come first.
+HISTORY = "recruitment_history"
+
 
 class Unfished(NamedTuple):
     """With the first year's biology. Each array has shape (sets,)."""
@@ -90,12 +93,19 @@ class Dynamics:
         return list(values["catch_by_set"][:, row].T if "catch_by_set" in values else self.catch[row].tolist())
 
     def run(self, values: dict[str, Array]) -> History:
-        """`values` may hold `catch_by_set`, (sets, years, fleets), to be taken in place of the stock's catch."""
+        """`values` may hold `catch_by_set`, (sets, years, fleets), to be taken in place of the stock's catch, and
+        a `HISTORY`.
+        """
         unfished, selectivities = self.unfished(values), [fleet.by_year(values) for fleet in self.fleets]
         main_fleet = int(np.argmax(self.catch.sum(axis=0)))
         numbers, earlier_spawners = self._initial(values, unfished, selectivities[main_fleet][0])
         history = History(unfished, [], [], [], [], selectivities)
-        no_rates = [0.0] * len(self.fleets)
+        no_rates, older = [0.0] * len(self.fleets), numbers.shape[1] - 1
+        factors = np.exp(np.asfortranarray(values[HISTORY])) if HISTORY in values else None
+        if factors is not None:
+            # A plus group holds many cohorts, whose deviations average out.
+            single = older - self.lives[0].plus_group
+            numbers[:, 1 : single + 1] *= factors[:, :older][:, ::-1][:, :single]
         for row, life in enumerate(self.lives):
             if self.surroundings.acts_on_survival:
                 life = life.with_mortality(self.surroundings.mortality(life.mortality, row, values))
@@ -108,6 +118,8 @@ class Dynamics:
             numbers[:, 0] *= self.surroundings.recruitment_factor(row, values)
             if row in self.deviations:
                 numbers[:, 0] *= np.exp(values[self.deviations[row]])
+            if factors is not None:
+                numbers[:, 0] *= factors[:, older + row]
             catches = self._catches(row, values)
             year = fish_year(numbers, life, self.fishery, [each[row] for each in selectivities], no_rates, catches)
             history.numbers.append(numbers)

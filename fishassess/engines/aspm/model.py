@@ -1,6 +1,7 @@
 """The age-structured production model, bound to a stock's data."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -9,27 +10,33 @@ from fishassess.common.arrays import Array, Values
 from fishassess.common.checks import Check
 from fishassess.common.errors import bad_input
 from fishassess.common.exhibits import Chart, Exhibit
-from fishassess.common.text import Text
+from fishassess.common.text import Text, Words
 from fishassess.dynamics.fishing import Continuous, Pulse, sum_over_ages
 from fishassess.dynamics.per_recruit import per_recruit
 from fishassess.engines.age.biology import AgeBiology
 from fishassess.engines.age.model import RECRUITMENT_NAMES, AgeModel
 from fishassess.engines.age.population import Drivers
 from fishassess.engines.age.schedule import Schedule
-from fishassess.engines.age.variability import Variability, prior_draws
+from fishassess.engines.age.variability import Variability
 from fishassess.engines.aspm.environment import Surroundings
 from fishassess.engines.aspm.fleets import FleetSelectivity
 from fishassess.engines.aspm.history import Dynamics, History, size_per_recruit
+from fishassess.engines.aspm.priors import VariabilityPriors
+from fishassess.engines.aspm.response import Deviations, IndexResponse
+from fishassess.engines.aspm.sampling import sample_histories
+from fishassess.engines.aspm.sources import bootstrap_checks, past_sources, recruitment_origin
 from fishassess.engines.aspm.surveys import Survey
 from fishassess.engines.labels import Label
 from fishassess.engines.likelihood.model import LikelihoodModel, Trajectory, untaken_share
-from fishassess.engines.observations import observations_of, plausible_biomass
+from fishassess.engines.observations import index_settings, observations_of, plausible_biomass
 from fishassess.engines.parameters import UNBOUNDED, Parameter
-from fishassess.engines.results import Draws, Series
+from fishassess.engines.results import Draws, Series, Solution
 from fishassess.numerics.distributions import Distribution
 from fishassess.stock.case import Case
 from fishassess.stock.models.aspm import AspmSettings
+from fishassess.stock.parameters import ParameterSetting
 from fishassess.stock.risk import Scenario
+from fishassess.stock.run import Run
 
 _SCALES = ("K", "SSB0", "R0")
 
@@ -48,7 +55,7 @@ class AgeStructuredProduction(LikelihoodModel, AgeModel):
         self.fishery = (
             Pulse(settings.pulse.max_rate, settings.pulse.time) if settings.pulse else Continuous(settings.max_f)
         )
-        biology = AgeBiology(case, self.years, self.ages)
+        self._biology = biology = AgeBiology(case, self.years, self.ages)
         self.life = biology.life_table(self.fishery)
         lag = self._recruitment_lag()
         if lag == 0:
@@ -58,7 +65,7 @@ class AgeStructuredProduction(LikelihoodModel, AgeModel):
         self.dynamics = Dynamics(
             lives=[self.life.in_year(row) for row in range(len(self.years) + 1)],
             fishery=self.fishery,
-            fleets=[FleetSelectivity(case, fleet, biology) for fleet in case.catches],
+            fleets=[FleetSelectivity(case, fleet, biology, self.fishery.catch_time) for fleet in case.catches],
             catch=case.catch_by_fleet,
             surroundings=Surroundings(case, settings),
             form=settings.recruitment,
@@ -69,7 +76,9 @@ class AgeStructuredProduction(LikelihoodModel, AgeModel):
         self.observations = observations_of(case, self.years)
         self._surveys = [Survey(each, case, biology, self.fishery) for each in self.observations]
         self.reference_rows(None)
-        self.declare([*self._structural_parameters(), *deviations.values()], settings.parameters)
+        self.priors = VariabilityPriors.of(case, settings.parameters, settings.deviations and settings.deviations.sigma)
+        fitted = {name: each for name, each in settings.parameters.items() if name not in self.priors._fields}
+        self.declare([*self._structural_parameters(), *deviations.values()], fitted)
 
     def _recruitment_lag(self) -> int:
         first_age, spawns_first = int(self.ages[0]), self.life.spawns_on_first_january
@@ -229,7 +238,52 @@ class AgeStructuredProduction(LikelihoodModel, AgeModel):
         return self.dynamics.surroundings.projected(stated, values, scenario, years, generator)
 
     def recruitment_variability(self, draws: Draws, generator: np.random.Generator) -> Variability:
-        return Variability(*prior_draws(len(draws), generator))
+        """That of each draw's own history; from the priors for a point estimate."""
+        state = draws.state
+        sd, correlation = (
+            state[prior.name] if prior.name in state else prior.value(generator.standard_normal(len(draws)))
+            for prior in self.priors[:2]
+        )
+        spread = np.maximum(sd, 1e-6)
+        last = state["last_deviation"] / spread if "last_deviation" in state else None
+        lift = state["recruitment_lift"] if "recruitment_lift" in state else self._lift(state)
+        return Variability(sd, correlation, last, np.minimum(2 * lift / spread**2, 1))
+
+    def _lift(self, values: dict[str, Array]) -> Values:
+        """Fitted deviations have no bias correction, so mean recruitment is the curve × e to this power."""
+        names = self.dynamics.deviations.values()
+        return np.mean([values[name] ** 2 for name in names], axis=0) / 2 if names else 0.0
+
+    def recruitment_origin(self, point: Draws) -> Words | None:
+        if not self.holds_variability:
+            return super().recruitment_origin(point)
+        return recruitment_origin(self.priors)
+
+    def solve(self, run: Run) -> Solution:
+        solution = super().solve(run)
+        if solution.refit is None:
+            return solution
+        solution = replace(solution, sources=past_sources(self.priors, self.holds_variability, self.settings))
+        if not self.holds_variability or not solution.indices:
+            return solution
+        stated = index_settings(self.case, self.observations, self.settings.parameters)
+        levels = [name for each in self.observations if (name := f"q_{each.name}") not in stated]
+        deviations = self._history_of(solution.point)
+        response = IndexResponse(self, solution.point, solution.indices, self.priors, deviations, levels)
+        size = stated.get(self.scale, ParameterSetting())
+        sample = partial(sample_histories, response, size.model_fields_set <= {"start", "min"})
+        return replace(solution, sample=sample, checks=[*solution.checks, *bootstrap_checks(run)])
+
+    def _history_of(self, point: Draws) -> Deviations:
+        older, stated = len(self.ages) - 1, self.settings.deviations
+        names = {older + row: name for row, name in self.dynamics.deviations.items()}
+        fitted, lower, upper = (np.full(older + len(self.years) + 1, each) for each in (0.0, -np.inf, np.inf))
+        for column, name in names.items():
+            assert stated is not None
+            fitted[column] = point.state[name][0]
+            bounds = stated.min or -np.inf, stated.max or np.inf
+            lower[column], upper[column] = bounds if name in self.space.position else (fitted[column],) * 2
+        return Deviations(names, fitted, lower, upper, float(np.ravel(self._lift(point.state))[0]))
 
     def at_age(self, point: Draws) -> dict[str, Series]:
         first = int(self.years[0]), int(self.ages[0])
@@ -239,7 +293,7 @@ class AgeStructuredProduction(LikelihoodModel, AgeModel):
         }
 
     def checks(self, point: Draws) -> list[Check]:
-        return [*self.reference_checks(point), *self.dynamics.surroundings.checks(point.state)]
+        return [*self.reference_checks(point), *self._biology.checks(), *self.dynamics.surroundings.checks(point.state)]
 
     def exhibits(self, point: Draws) -> list[Exhibit]:
         spawners = np.linspace(0, 1.05, 150) * max(point.estimates["SSB0"][0], point.series["ssb"].values.max())
