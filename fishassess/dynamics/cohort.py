@@ -35,8 +35,8 @@ class LifeTable:
         landed = None if self.landed_weight is None else change(self.landed_weight)
         return LifeTable(self.plus_group, **changed, landed_weight=landed)
 
-    def in_year(self, row: int) -> "LifeTable":
-        """One row of a table whose arrays have shape (years, ages)."""
+    def in_year(self, row: int | slice) -> "LifeTable":
+        """One row, or a run of rows, of a table whose arrays have shape (years, ages)."""
         return self._mapped(lambda values: values[row])
 
     def averaged(self, rows: slice) -> "LifeTable":

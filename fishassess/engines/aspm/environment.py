@@ -1,5 +1,7 @@
 """Covariates and mass mortalities acting on an age-structured production model."""
 
+from functools import partial
+
 import numpy as np
 
 from fishassess.common.arrays import Array, Values
@@ -174,6 +176,12 @@ class Surroundings:
             else []
         )
 
+    def _future_mortality(
+        self, stated: Array, values: dict[str, Array], paths: dict[str, Array], killed: list[float], step: int
+    ) -> Array:
+        usual = self.survival.mortality(stated, paths["survival"][step], values) if self.survival else stated
+        return usual + effects.mass_mortality(killed[step])
+
     def projected(
         self, stated: Array, values: dict[str, Array], scenario: Scenario, years: range, generator: np.random.Generator
     ) -> Drivers:
@@ -193,10 +201,7 @@ class Surroundings:
             for driver in self.drivers
         }
         kills = self._kills | (scenario.mass_mortality or {})
-
-        def mortality(step: int) -> Array:
-            usual = self.survival.mortality(stated, paths["survival"][step], values) if self.survival else stated
-            return usual + effects.mass_mortality(kills.get(years[step], 0.0))
-
+        killed = [kills.get(year, 0.0) for year in years]
+        mortality = partial(self._future_mortality, stated, values, paths, killed)
         factors = self.recruitment.recruitment_factor(paths["recruitment"], values) if self.recruitment else 1.0
         return Drivers(mortality if self.survival or kills else None, factors)

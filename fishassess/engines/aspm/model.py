@@ -55,8 +55,8 @@ class AgeStructuredProduction(LikelihoodModel, AgeModel):
         self.fishery = (
             Pulse(settings.pulse.max_rate, settings.pulse.time) if settings.pulse else Continuous(settings.max_f)
         )
-        self._biology = biology = AgeBiology(case, self.years, self.ages)
-        self.life = biology.life_table(self.fishery)
+        biology = AgeBiology(case, self.years, self.ages)
+        self.life, self._biology_checks = biology.life_table(self.fishery), biology.checks()
         lag = self._recruitment_lag()
         if lag == 0:
             # The recruits cannot be their own parents.
@@ -293,7 +293,7 @@ class AgeStructuredProduction(LikelihoodModel, AgeModel):
         }
 
     def checks(self, point: Draws) -> list[Check]:
-        return [*self.reference_checks(point), *self._biology.checks(), *self.dynamics.surroundings.checks(point.state)]
+        return [*self.reference_checks(point), *self._biology_checks, *self.dynamics.surroundings.checks(point.state)]
 
     def exhibits(self, point: Draws) -> list[Exhibit]:
         spawners = np.linspace(0, 1.05, 150) * max(point.estimates["SSB0"][0], point.series["ssb"].values.max())

@@ -5,6 +5,7 @@ import numpy as np
 from fishassess.common.checks import Check, Severity
 from fishassess.common.sources import Source
 from fishassess.common.text import Share, Text, Words
+from fishassess.engines import sources
 from fishassess.engines.aspm.priors import VariabilityPriors
 from fishassess.stock.models.aspm import AspmSettings
 from fishassess.stock.run import Run
@@ -30,28 +31,16 @@ def past_sources(priors: VariabilityPriors, is_full: bool, settings: AspmSetting
     recruitment = Text("variation in past recruitment", "variación del reclutamiento pasado")
     how = recruitment_origin(priors) if is_full else None
     return [
-        Source("parameters", Text("error in the estimated parameters", "error de los parámetros estimados")),
-        Source("index_error", Text("error in the indices", "error de los índices")),
-        Source(
-            "index_autocorrelation",
-            Text("index errors that persist between years", "errores de los índices que persisten entre años"),
-            held=is_full and priors.index_autocorrelation.parameter.fixed != 0,
-        ),
+        sources.PARAMETERS,
+        sources.INDEX_ERROR,
+        sources.INDEX_AUTOCORRELATION._replace(held=is_full and priors.index_autocorrelation.parameter.fixed != 0),
         Source(
             "past_recruitment",
             Text("{name} ({how})", "{name} ({how})", name=recruitment, how=how) if how else recruitment,
             held=how is not None or (not is_full and settings.deviations is not None),
         ),
-        Source("catch_error", Text("error in the catches", "error de las capturas"), held=False, needed=False),
-        Source(
-            "fixed_biology",
-            Text(
-                "error in the stated biology and fixed parameters",
-                "error de la biología indicada y de los parámetros fijos",
-            ),
-            held=False,
-            needed=False,
-        ),
+        sources.CATCH_ERROR,
+        sources.FIXED_BIOLOGY,
     ]
 
 

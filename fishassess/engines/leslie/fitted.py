@@ -1,5 +1,6 @@
 """A matrix model fitted to counts of pups or of females (Gutiérrez & Defeo 2013, fur seal chapter)."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,8 +11,10 @@ from fishassess.common.arrays import Array, Integers
 from fishassess.common.checks import Check
 from fishassess.common.errors import bad_input
 from fishassess.common.exhibits import Exhibit
+from fishassess.common.sources import Source
 from fishassess.common.text import Text
 from fishassess.dynamics.matrix import dominant
+from fishassess.engines import sources
 from fishassess.engines.labels import Label
 from fishassess.engines.leslie import analysis
 from fishassess.engines.leslie.life_cycle import LifeCycle, Rates
@@ -20,11 +23,12 @@ from fishassess.engines.likelihood.model import LikelihoodModel, Trajectory, unt
 from fishassess.engines.model import Population
 from fishassess.engines.observations import observations_of
 from fishassess.engines.parameters import UNBOUNDED, Parameter
-from fishassess.engines.results import Draws, Series
+from fishassess.engines.results import Draws, Series, Solution
 from fishassess.numerics.distributions import Distribution
 from fishassess.stock.case import Case
 from fishassess.stock.models.leslie import LeslieSettings
 from fishassess.stock.risk import Scenario
+from fishassess.stock.run import Run
 
 _INDIVIDUALS = Text("individuals", "individuos")
 
@@ -203,6 +207,28 @@ class FittedLeslie(LikelihoodModel):
 
     def details(self, point: Draws) -> dict[str, object]:
         return {"matrix": analysis.matrix_details(self._matrix(point))}
+
+    def solve(self, run: Run) -> Solution:
+        solution = super().solve(run)
+        if solution.refit is None:
+            return solution
+        past = Text("variation in past vital rates", "variación de las tasas vitales pasadas")
+        held = [sources.PARAMETERS, sources.INDEX_ERROR, Source("past_process", past, held=bool(self.cycle.sigmas))]
+        never = [sources.INDEX_AUTOCORRELATION._replace(held=False, needed=False), sources.CATCH_ERROR]
+        return replace(solution, sources=[*held, *never, sources.FIXED_BIOLOGY])
+
+    def future_sources(self, point: Draws, scenario: Scenario) -> list[Source]:
+        future = Text(
+            "variation in future vital rates (`deviations` or `process_sd`)",
+            "variación de las tasas vitales futuras (`deviations` o `process_sd`)",
+        )
+        chance = Text(
+            "density dependence, and chance in small numbers", "densodependencia, y azar en poblaciones pequeñas"
+        )
+        return [
+            Source("future_process", future, held=bool(self.cycle.sigmas or scenario.process_sd)),
+            Source("density_dependence", chance, held=False, needed=False),
+        ]
 
     def population(self, draws: Draws, scenario: Scenario, steps: int, generator: np.random.Generator) -> Population:
         return MatrixPopulation(self.cycle, draws, scenario, steps, generator)

@@ -1,5 +1,6 @@
 """A matrix model without counts: its long-run properties alone."""
 
+from functools import partial
 from typing import NoReturn
 
 import numpy as np
@@ -54,7 +55,7 @@ class StaticLeslie(Model):
         return Solution(
             Draws(analysis.matrix_estimates(self._matrices)),
             checks=analysis.matrix_checks(matrix),
-            exhibits=lambda: analysis.matrix_exhibits(matrix),
+            exhibits=partial(analysis.matrix_exhibits, matrix),
             details={"matrix": analysis.matrix_details(matrix)},
         )
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -37,6 +38,20 @@ def biomass_of(numbers: Array, weight: Array) -> Array:
     return np.matmul(weight[:, None], numbers)[:, 0]
 
 
+def _recruits_within(most: float, numbers: Array) -> Flags:
+    return numbers[:, 0] <= most
+
+
+def _biomass_within(weight: Array, lowest: float, highest: float, numbers: Array) -> Flags:
+    biomass = biomass_of(numbers, weight)
+    return (biomass >= lowest) & (biomass <= highest)
+
+
+def _structure_within(layout: Layout, rows: slice, reference: Array, tolerance: float, numbers: Array) -> Flags:
+    structure = numbers[:, layout.group] * layout.share[rows, :, None] / numbers.sum(axis=1, keepdims=True)
+    return np.sum((structure - reference) ** 2, axis=1) < tolerance**2
+
+
 class Criteria:
     """`all` lists those on one year first, since they are the cheapest to test."""
 
@@ -60,7 +75,7 @@ class Criteria:
         self.all.append(self._biomass_between("biomass_range", label, slice(None), scale.time, lowest, highest))
         most = settings.max_recruits or _MOST_INDIVIDUALS / case.stock.units.individuals
         label = Text("At most {most} recruits", "A lo sumo {most} reclutas", most=most)
-        self.all.append(Criterion("max_recruits", label, slice(None), 0.0, lambda numbers: numbers[:, 0] <= most))
+        self.all.append(Criterion("max_recruits", label, slice(None), 0.0, partial(_recruits_within, most)))
         self.checks = []
         if unused := {anchor.year for anchor in settings.anchors if anchor.year not in years}:
             finding = Text(
@@ -78,12 +93,7 @@ class Criteria:
         self, key: str, label: Text, rows: slice, time: float, lowest: float, highest: float
     ) -> Criterion:
         weight = self._layout.by_group(self._catches.biology.weight_at(time))[rows]
-
-        def holds(numbers: Array) -> Flags:
-            biomass = biomass_of(numbers, weight)
-            return (biomass >= lowest) & (biomass <= highest)
-
-        return Criterion(key, label, rows, time, holds)
+        return Criterion(key, label, rows, time, partial(_biomass_within, weight, lowest, highest))
 
     def _near_biomass(self, anchor: Anchor, biomass: float) -> Criterion:
         label = Text(
@@ -104,12 +114,8 @@ class Criteria:
             raise bad_input("the age structure is zero at every age", "Give numbers or proportions at age.", *path)
         plus = len(self._catches.ages) - 1
         reference = np.append(stated[:plus], stated[plus:].sum())[:, None] / stated.sum()
-        rows, layout = self._rows(anchor), self._layout
-
-        def holds(numbers: Array) -> Flags:
-            structure = numbers[:, layout.group] * layout.share[rows, :, None] / numbers.sum(axis=1, keepdims=True)
-            return np.sum((structure - reference) ** 2, axis=1) < anchor.structure_tolerance**2
-
+        rows = self._rows(anchor)
+        holds = partial(_structure_within, self._layout, rows, reference, anchor.structure_tolerance)
         label = Text(
             "Age structure of {year} within {tolerance}",
             "Estructura de edades de {year} a menos de {tolerance}",

@@ -1,6 +1,7 @@
 """MSSIM bound to a stock's data: from sampled cohorts to rates, status and projection."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -8,7 +9,8 @@ from fishassess.common import terms
 from fishassess.common.arrays import Array
 from fishassess.common.checks import Check
 from fishassess.common.errors import spans
-from fishassess.common.exhibits import Chart
+from fishassess.common.exhibits import Chart, Exhibit
+from fishassess.common.sources import Source
 from fishassess.common.text import Share, Text
 from fishassess.dynamics.cohort import a_year_older, spawning_biomass
 from fishassess.dynamics.recruitment import RecruitmentCurve
@@ -18,6 +20,7 @@ from fishassess.dynamics.sequential import (
     instantaneous_rates,
     survival_at_extraction,
 )
+from fishassess.engines import sources
 from fishassess.engines.age.biology import table_by_age
 from fishassess.engines.age.catches import Catches
 from fishassess.engines.age.model import RECRUITMENT_NAMES
@@ -41,6 +44,19 @@ from fishassess.stock.run import Run
 # What is left alive where a stated extraction asks for more fish than there are.
 _LOWEST_SURVIVAL = 0.01
 _FEW_PAIRS = 15
+_SOURCES = (
+    Source(
+        "parameters",
+        Text(
+            "numbers and natural deaths at every age and year, under the priors and anchors",
+            "abundancia y muertes naturales en cada edad y año, según las previas y los anclajes",
+        ),
+    ),
+    Source("past_recruitment", Text("variation in past recruitment", "variación del reclutamiento pasado")),
+    Source("index_error", Text("error in the indices, as stated", "error de los índices, el indicado")),
+    sources.INDEX_AUTOCORRELATION._replace(held=False, needed=False),
+    sources.CATCH_ERROR,
+)
 
 
 class SequentialModel(CatchAtAgeModel):
@@ -199,14 +215,14 @@ class SequentialModel(CatchAtAgeModel):
                 *self.observations.checks,
                 *self.reference_checks(point),
             ],
-            exhibits=lambda: [
-                *posterior_exhibits(diagnostics, self.labels),
-                self._curve_chart(point),
-                self.biology_chart(point),
-            ],
+            exhibits=partial(self._exhibits, diagnostics, point),
             details={"mssim": diagnostics.values()},
             posterior=self._described(sampled.draws) if run.replicates else None,
+            sources=list(_SOURCES),
         )
+
+    def _exhibits(self, diagnostics: Diagnostics, point: Draws) -> list[Exhibit]:
+        return [*posterior_exhibits(diagnostics, self.labels), self._curve_chart(point), self.biology_chart(point)]
 
     def _with_mean_rates(self, medians: Draws, draws: Draws) -> Draws:
         """F and M are skewed, so their medians averaged over years would understate mortality; their means do not."""
