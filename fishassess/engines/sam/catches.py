@@ -137,6 +137,17 @@ class IncompleteCatches(Catches):
                 ages=spans(self.ages[spared]),
             )
             checks.append(Check("catch_ages_unused", "note", finding))
+        if (idle := np.setdiff1d(np.arange(len(self.ages)), [*fished, *spared])).size:
+            finding = Text(
+                "Age {ages} has no catch in any year, and is taken as not fished.",
+                "La edad {ages} no tiene captura en ningún año, y se supone que no se pesca.",
+                ages=spans(self.ages[idle]),
+            )
+            next_step = Text(
+                "If it was only not sampled, join it to another age in `f_states`.",
+                "Si solo faltó muestrearla, únala a otra edad en `f_states`.",
+            )
+            checks.append(Check("ages_not_fished", "caution" if idle[-1] > fished[0] else "note", finding, next_step))
         if self._borrowed:
             finding = Text(
                 "In {years}, ages with neither a catch nor a catch weight take the weight of the nearest year.",

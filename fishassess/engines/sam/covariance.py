@@ -8,9 +8,10 @@ from fishassess.common.arrays import Array, Flags
 from fishassess.engines.sam.laplace import Marginal
 from fishassess.numerics.banded import band_places
 
-_DIFFERENCE = 2e-5
-# The predicted states are closer than this already, so a difference seldom takes a Newton step.
-_TOLERANCE = 1e-9
+# A difference is this share of the parameter's standard error were the others known, and at most the next figure.
+_DIFFERENCE, _LONGEST_DIFFERENCE = 2e-4, 1e-4
+# Unless a variance is near zero the predicted states are closer than this already, and take no Newton step.
+_TOLERANCE = 1e-15
 # A parameter is on a ridge when its standard error, on its log scale, would be above 10.
 _FLAT = 0.01
 
@@ -18,9 +19,10 @@ _FLAT = 0.01
 def hessian_at(optimum: Marginal, free: Flags) -> Array:
     """Forward differences of the exact gradient in the `free` parameters. The other rows and columns are zero."""
     columns = np.zeros((len(free), len(free)))
+    steps = np.fmin(_DIFFERENCE / np.sqrt(np.abs(np.diag(optimum.information))), _LONGEST_DIFFERENCE)
     for key in np.flatnonzero(free):
-        near = optimum.moved(optimum.parameters + _DIFFERENCE * (np.arange(len(free)) == key), _TOLERANCE)
-        columns[key] = np.nan if near is None else free * (near.gradient - optimum.gradient) / _DIFFERENCE
+        near = optimum.moved(optimum.parameters + steps * (np.arange(len(free)) == key), _TOLERANCE)
+        columns[key] = np.nan if near is None else free * (near.gradient - optimum.gradient) / steps[key]
     return (columns + columns.T) / 2
 
 

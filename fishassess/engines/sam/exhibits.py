@@ -21,6 +21,8 @@ _ONE_STEP = Text("One-step-ahead residuals", "Residuos a un paso")
 _PROCESS = Text("Process residuals", "Residuos de proceso")
 _SELECTIVITY = Text("F at age / mean F", "F por edad / F media")
 _YEARS_SHOWN = 5
+# More years of bubbles than this overlap in half the width of a page.
+_CROWDED_YEARS = 30
 
 
 class FitExhibits:
@@ -31,6 +33,7 @@ class FitExhibits:
         self._share, self._reach = Share(interval), normal_quantile((1 + interval) / 2)
         self._names = [fleet.name or terms.CATCH for fleet in self._structure.fleets]
         self._fished = slice(len(catches.years))
+        self._columns = 1 if len(catches.years) > _CROWDED_YEARS else 2
 
     def __iter__(self) -> Iterator[Exhibit]:
         yield from (self._parameters(), self._summary_table(), self._summary_chart())
@@ -160,7 +163,7 @@ class FitExhibits:
         yield self._residual_table("one_step_ahead", _ONE_STEP, parts)
         panels = [self._residual_panel(table, own, name) for name, own, table in parts if np.isfinite(table).any()]
         if panels:
-            yield Chart("one_step_ahead", _ONE_STEP, panels, "diagnostics")
+            yield Chart("one_step_ahead", _ONE_STEP, panels, "diagnostics", self._columns)
 
     def _processes(self) -> Iterator[Exhibit]:
         structure, estimates = self._structure, self._estimates
@@ -171,4 +174,4 @@ class FitExhibits:
         ]
         yield self._residual_table("process_residuals", _PROCESS, parts)
         panels = [self._residual_panel(table, ages, name) for name, ages, table in parts]
-        yield Chart("process_residuals", _PROCESS, panels, "diagnostics")
+        yield Chart("process_residuals", _PROCESS, panels, "diagnostics", self._columns)

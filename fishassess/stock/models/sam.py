@@ -4,10 +4,10 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from fishassess.common.errors import bad_input
+from fishassess.common.errors import KeyPath, bad_input, suggest
 from fishassess.common.text import Text
 from fishassess.stock.models.age_based import AgeBasedSettings
-from fishassess.stock.models.age_groups import AgeGroups, read_range
+from fishassess.stock.models.age_groups import ALL, EACH, NONE, AgeGroups, read_groups, read_range
 from fishassess.stock.section import Section, Span
 
 Age = Annotated[int, Field(ge=0, le=1000)]
@@ -57,9 +57,27 @@ class SamSettings(AgeBasedSettings):
     power_max_age: Age | None = None
     catch: CatchErrors = Field(default_factory=CatchErrors)
     surveys: dict[str, SurveySettings] = {}
-    recruitment: Literal["ricker", "beverton_holt", "hockey_stick"] = "ricker"
+    recruitment: Literal["ricker", "beverton_holt", "hockey_stick"] = "beverton_holt"
     recruitment_process: Literal["random_walk", "curve"] = "random_walk"
     peel: Literal["by_year", "by_fleet"] = "by_year"
+
+    @model_validator(mode="after")
+    def _shares_each_name(self) -> Self:
+        """A name for all of a fleet's ages that nothing else has is most likely a mistyped word."""
+        blocks: dict[KeyPath, Section] = {(): self, ("catch",): self.catch}
+        blocks |= {("surveys", name): survey for name, survey in self.surveys.items()}
+        for key in ("f_states", "f_sd", "n_sd", "sd", "correlation", "q", "power"):
+            stated = {path: getattr(block, key, None) for path, block in blocks.items()}
+            named = [(path, group) for path, each in stated.items() if each is not None for group in read_groups(each)]
+            names = [group.name for _, group in named]
+            for path, group in named:
+                if group.ages is None and group.name not in (None, EACH, NONE) and names.count(group.name) == 1:
+                    cause = Text(
+                        "nothing else shares the name '{name}'", "nada más comparte el nombre '{name}'", name=group.name
+                    )
+                    others = [name for name in names if name and name != group.name]
+                    raise bad_input(cause, suggest(group.name, [EACH, ALL, NONE, *others]), *path, key)
+        return self
 
     @model_validator(mode="after")
     def _has_smooth_curve(self) -> Self:

@@ -19,11 +19,13 @@ def rows(table, first=FIRST_YEAR):
 class Truth:
     """Ages from 1. The two oldest share an F, and the survey sees all but the plus group."""
 
-    def __init__(self, seed=0, years=25, ages=5, survival_sd=0.15, catch_sd=0.15, survey_sd=0.25, year_effect=0.0):
+    def __init__(
+        self, seed=0, years=25, ages=5, rate=0.35, survival_sd=0.15, catch_sd=0.15, survey_sd=0.25, year_effect=0.0
+    ):
         generator, age = np.random.default_rng(seed), np.arange(1, ages + 1)
         self.weight, self.maturity = 0.2 * age, np.minimum(0.3 * (age - 1), 1)
         steps = 0.12 * generator.standard_normal((years + 1, 1)) + 0.1 * generator.standard_normal((years + 1, ages))
-        self.rates = 0.35 * np.minimum(age / 3, 1) * np.exp(np.cumsum(steps, axis=0))
+        self.rates = rate * np.minimum(age / 3, 1) * np.exp(np.cumsum(steps, axis=0))
         self.rates[:, -1] = self.rates[:, -2]
         total = self.rates + MORTALITY
         self.numbers = np.tile(1e5 * np.exp(-0.45 * (age - 1)), (years + 1, 1))
