@@ -12,9 +12,8 @@ from fishassess.advice.policies import constant
 from fishassess.advice.projection import Projection
 from fishassess.stock.risk import Risk
 
-_TOLERANCE = 5e-4
-# A secant is trusted to end the search only if its points are this near, relative to the level.
-_NEAR = 0.05
+# Far inside the Monte Carlo error, which is seldom under 1%.
+_TOLERANCE = 2e-3
 _FIRST_STEP = 0.06
 _SECANT_ATTEMPTS, _ATTEMPTS = 8, 80
 # A catch this many times that of the constant F, if still safe, is limited by nothing.
@@ -34,10 +33,8 @@ def next_level(margins: dict[float, float], guess: float, interpolate: bool = Tr
         return (guess if not margins else safe * (1 + _FIRST_STEP) or unsafe * (1 - _FIRST_STEP)), False
     (first, at_first), (second, at_second) = sorted(margins.items(), key=lambda pair: abs(pair[1]))[:2]
     root = first - at_first * (second - first) / (at_second - at_first) if at_second != at_first else math.nan
-    if safe <= root <= safe * (1 + _TOLERANCE) and abs(second - first) <= _NEAR * safe:
-        return safe, True
-    # Aiming a little short lands on the safe side.
-    aim = max(root * (1 - _TOLERANCE / 3), safe * (1 + _TOLERANCE / 3))
+    # Aiming a little short lands on the safe side; one step of the tolerance from there closes the bracket.
+    aim = max(root * (1 - _TOLERANCE / 8), safe * (1 + _TOLERANCE))
     if interpolate and root >= safe and aim < min(unsafe, 2 * safe or math.inf):
         return aim, False
     return min((safe + unsafe) / 2, 2 * safe or math.inf), False

@@ -18,7 +18,7 @@ from fishassess.common.text import Words, render
 from fishassess.stock.amounts import Amount
 from fishassess.stock.risk import Control, Risk
 
-ByYear = dict[int, float]
+YearlyValues = dict[int, float]
 
 
 @dataclass(frozen=True)
@@ -30,16 +30,16 @@ class Future:
     discards. `relative_quantiles` are of biomass over each simulation's own B0 or Bmsy, where a target uses it.
     """
 
-    catch: ByYear
-    biomass: ByYear
-    total_biomass: ByYear
-    rate: ByYear
-    capped: ByYear
+    catch: YearlyValues
+    biomass: YearlyValues
+    total_biomass: YearlyValues
+    rate: YearlyValues
+    capped: YearlyValues
     biomass_quantiles: Array
-    kobe: dict[str, ByYear] | None
-    landings: ByYear | None = None
+    kobe: dict[str, YearlyValues] | None
+    landings: YearlyValues | None = None
     relative_quantiles: dict[str, Array] = field(default_factory=dict)
-    median_catch: ByYear = field(default_factory=dict)
+    median_catch: YearlyValues = field(default_factory=dict)
 
     @classmethod
     def of(cls, paths: dict[str, Array], projection: Projection, targets: Iterable[Amount] = ()) -> "Future":
@@ -58,7 +58,7 @@ class Future:
         )
 
 
-def _kobe(paths: dict[str, Array], projection: Projection) -> dict[str, ByYear] | None:
+def _kobe(paths: dict[str, Array], projection: Projection) -> dict[str, YearlyValues] | None:
     """A simulation that can yield nothing, or lacks these points, meets neither."""
     if not (projection.point_reference("Fmsy") > 0 and projection.point_reference("Bmsy") > 0):
         return None
@@ -70,7 +70,7 @@ def _kobe(paths: dict[str, Array], projection: Projection) -> dict[str, ByYear] 
     return {name: yearly_mean(values, projection) for name, values in shares.items()}
 
 
-def yearly_mean(values: Array | Flags, projection: Projection) -> ByYear:
+def yearly_mean(values: Array | Flags, projection: Projection) -> YearlyValues:
     return dict(zip(projection.years.tolist(), values.mean(axis=0).tolist(), strict=True))
 
 
@@ -83,13 +83,13 @@ class OptionRisk:
     label: Words
     control: Control
     level: float | None
-    risk_by_year: ByYear
-    risk_by_horizon: ByYear
-    requested_catch_by_year: ByYear | None
+    risk_by_year: YearlyValues
+    risk_by_horizon: YearlyValues
+    requested_catch_by_year: YearlyValues | None
     future: Future = field(repr=False)
 
     @property
-    def catch_by_year(self) -> ByYear:
+    def catch_by_year(self) -> YearlyValues:
         return self.future.catch
 
 
@@ -128,7 +128,7 @@ class Recommendation:
     present_risk: float | None = None
 
     @property
-    def catch_by_year(self) -> ByYear:
+    def catch_by_year(self) -> YearlyValues:
         return self.future.catch
 
 

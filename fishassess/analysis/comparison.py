@@ -45,7 +45,7 @@ _MOST_DIFFERENCES_SHOWN = 25
 
 
 @dataclass(frozen=True)
-class Entry:
+class ComparedModel:
     """One model of one stock of a result document."""
 
     label: str
@@ -90,7 +90,7 @@ def _leaves(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
         yield path, value
 
 
-def aicc_differences(entries: list[Entry]) -> list[float | None]:
+def aicc_differences(entries: list[ComparedModel]) -> list[float | None]:
     """ΔAICc of each entry whose data are those of the first with an AICc; None for the others."""
     scored = [entry for entry in entries if entry.model["aicc"] is not None and not entry.model.get("penalty")]
     alike = [entry for entry in scored if entry.data == scored[0].data]
@@ -98,7 +98,7 @@ def aicc_differences(entries: list[Entry]) -> list[float | None]:
     return [entry.model["aicc"] - best if len(alike) > 1 and entry in alike else None for entry in entries]
 
 
-def _summary(entries: list[Entry], labels: dict[str, Label], deltas: list[float | None]) -> Table:
+def _summary(entries: list[ComparedModel], labels: dict[str, Label], deltas: list[float | None]) -> Table:
     rows: list[list[Cell]] = [
         [terms.ENGINE, *(entry.model["engine"] for entry in entries)],
         [
@@ -124,7 +124,7 @@ def _summary(entries: list[Entry], labels: dict[str, Label], deltas: list[float 
     )
 
 
-def _advice(entries: list[Entry], mass: Words) -> Iterator[Table]:
+def _advice(entries: list[ComparedModel], mass: Words) -> Iterator[Table]:
     rows: list[list[Cell]] = [
         [
             entry.label,
@@ -155,7 +155,7 @@ def _advice(entries: list[Entry], mass: Words) -> Iterator[Table]:
         yield Table("comparison_cba", terms.CBA, headers, rows, (), "risk")
 
 
-def _trajectories(entries: list[Entry], labels: dict[str, Label]) -> Iterator[Chart]:
+def _trajectories(entries: list[ComparedModel], labels: dict[str, Label]) -> Iterator[Chart]:
     panels: list[Panel] = []
     for name in ("biomass", "ssb", "F", "recruits"):
         layers: list[Layer] = [
@@ -181,7 +181,7 @@ def _shown(value: Any) -> Cell:
     return str(value).lower() if isinstance(value, bool) else value
 
 
-def compare_entries(entries: list[Entry]) -> Findings:
+def compare_entries(entries: list[ComparedModel]) -> Findings:
     units = Units.read(entries[0].stock["units"])
     labels, deltas = common_labels(units) | _GENERAL_LABELS, aicc_differences(entries)
     inputs = [entry.inputs() for entry in entries]

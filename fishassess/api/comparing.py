@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from fishassess.advice.outcomes import Advice
-from fishassess.analysis.comparison import Entry, compare_entries
+from fishassess.analysis.comparison import ComparedModel, compare_entries
 from fishassess.api.arguments import A_PATH, as_list, as_names, as_plain, is_path, required, wrong_kind
 from fishassess.api.assessment import assess, can_advise
 from fishassess.api.core import ProfileSource, StockSource, as_stock, profile_of, risk
@@ -84,7 +84,7 @@ def compare(
         raise failures[0]
     documents = result_document(done.values(), profile.lang)["stocks"]
     findings = compare_entries(
-        [Entry(label, document, runs[label][1]) for label, document in zip(done, documents, strict=True)]
+        [ComparedModel(label, document, runs[label][1]) for label, document in zip(done, documents, strict=True)]
     )
     fits = [model.fit for each in done.values() for model in each.models.values()]
     if not vary and (curves := production_curves(fits)) is not None:
@@ -158,7 +158,7 @@ def compare_results(paths: Sequence[str | Path], models: Sequence[str] = ()) -> 
             raise bad_input(cause, suggest(name, every))
         chosen = models or [name for name in every if all(name in each for each in names)] or every
         entries = [
-            Entry(f"{number}: {name}", stock, name)
+            ComparedModel(f"{number}: {name}", stock, name)
             for name in dict.fromkeys(chosen)
             for number, stock in stocks
             if name in stock["models"]

@@ -37,7 +37,7 @@ def test_under_constant_f_the_cba_is_the_median_catch_with_the_constant_catch_be
         [rate * 547.5] * 3, rel=1e-4
     )
     assert answer.mean_catch == pytest.approx(rate * sizes.mean(), rel=1e-4)
-    assert answer.constant_catch_cba == pytest.approx(ROOM, rel=5e-4)
+    assert answer.constant_catch_cba == pytest.approx(ROOM, rel=2e-3)
     assert severities(advice)["cba_skewed"] == "note"
 
 
@@ -45,7 +45,7 @@ def test_under_constant_f_the_cba_is_the_median_catch_with_the_constant_catch_be
 def test_the_constant_catch_beside_an_f_is_the_answer_under_catch_control(criterion):
     keys = {"horizon": [2003, 2020], "criterion": criterion, "config": with_risk(interim={"catch": 80})}
     by_rate, by_catch = (ask(known_fit(SIZES), control=control, **keys).advice for control in ("F", "catch"))
-    assert [each.constant_catch_cba for each in by_rate] == pytest.approx([each.cba for each in by_catch], rel=6e-4)
+    assert [each.constant_catch_cba for each in by_rate] == pytest.approx([each.cba for each in by_catch], rel=2e-3)
 
 
 @pytest.mark.parametrize("guess", [3, 90, 104, 5000])
@@ -63,7 +63,7 @@ def test_the_search_for_a_catch_ends_just_on_the_safe_side(guess, margin, most_r
         level, done = next_level(known, guess, len(known) < 8)
         known[level] = margin(level)
         assert len(known) <= most_runs
-    assert 99.95 <= level <= 100
+    assert 99.8 <= level <= 100
 
 
 def test_a_target_out_of_reach_or_never_broken():
@@ -80,7 +80,7 @@ def test_with_discards_the_advice_is_also_given_as_landings(monkeypatch):
         BiomassPopulation, "advance", lambda *given: (step := advance(*given))._replace(landings=0.8 * step.catch)
     )
     answer = ask(known_fit(SIZES), control="F").advice[0]
-    assert [answer.landings, answer.constant_catch_landings] == pytest.approx([0.8 * answer.cba, 0.8 * ROOM], rel=5e-4)
+    assert [answer.landings, answer.constant_catch_landings] == pytest.approx([0.8 * answer.cba, 0.8 * ROOM], rel=2e-3)
     assert answer.future.landings[NEXT] == pytest.approx(0.8 * answer.future.catch[NEXT])
 
 

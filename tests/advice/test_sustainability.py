@@ -7,7 +7,7 @@ from scipy.optimize import linprog
 
 import fishassess
 from fishassess.advice.sustainability.adaptive import most_likely_accessibility
-from fishassess.advice.sustainability.extraction import Conditions
+from fishassess.advice.sustainability.extraction import RecentMortality
 from fishassess.advice.sustainability.indicators import Limits
 from fishassess.advice.sustainability.productivity import stated_productivity
 from fishassess.api.sustainability import assess_sustainability, sustainability, sustainability_limits
@@ -127,7 +127,9 @@ def test_betas_from_a_curve_put_the_limit_at_the_stated_depletion():
 def test_the_present_extraction_gives_the_present_survival(fishery):
     mortality, pressure = np.array([[[0.5, 0.3, 0.2]]]), np.array([[[0.0, 0.3, 0.7]]])
     survival = fishery.exposure(mortality, pressure)[1]
-    conditions = Conditions.of(Draws({}, {}, {"pressure": pressure, "survival": survival}), fishery, (0, 0), slice(1))
+    conditions = RecentMortality.of(
+        Draws({}, {}, {"pressure": pressure, "survival": survival}), fishery, (0, 0), slice(1)
+    )
     np.testing.assert_allclose(conditions.natural_deaths_held(conditions.extraction), survival[0])
     np.testing.assert_allclose(conditions.mortality_held(conditions.extraction), survival[0])
     np.testing.assert_allclose(conditions.mortality_held(np.zeros(3)), np.exp(-mortality[0]))

@@ -3,7 +3,7 @@ import json
 import pytest
 
 import fishassess
-from fishassess.analysis.comparison import Entry, compare_entries
+from fishassess.analysis.comparison import ComparedModel, compare_entries
 from tests.advice.known import known_fit
 from tests.support import STOCKS, by_year, codes, run_cli, shipped, shipped_fit, value
 
@@ -61,7 +61,7 @@ def test_different_units_and_changes_without_effect_are_told():
     def compared(**changes):
         stocks = [fishassess.stock_from(known_fit().stock.document() | each) for each in ({}, changes)]
         documents = fishassess.result_document([fishassess.assess(each, config=POINT) for each in stocks])["stocks"]
-        return codes(compare_entries([Entry(str(at), each, "model") for at, each in enumerate(documents)]))
+        return codes(compare_entries([ComparedModel(str(at), each, "model") for at, each in enumerate(documents)]))
 
     assert compared(notes="Reworded.") == {"no_effect"}
     assert "units_differ" in compared(units={"catch": "kg"})

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fishassess.advice.sustainability.extraction import Conditions, PatternTest
+from fishassess.advice.sustainability.extraction import PatternTest, RecentMortality
 from fishassess.common.arrays import Array, Integers
 from fishassess.dynamics.ergodic import next_accessibility
 from fishassess.stock.sustainability import Adaptive
@@ -42,7 +42,7 @@ class Accessibility:
     expected_survival: Array
 
 
-def accessibility(last: Conditions, test: PatternTest, settings: Adaptive) -> Accessibility:
+def accessibility(last: RecentMortality, test: PatternTest, settings: Adaptive) -> Accessibility:
     """`last` is the last assessed year."""
     productivity = test.limits.productivity
     ages = productivity.ages

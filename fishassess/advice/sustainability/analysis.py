@@ -4,8 +4,8 @@ import numpy as np
 
 from fishassess.advice.sustainability.adaptive import accessibility
 from fishassess.advice.sustainability.adaptive_findings import adaptive_findings
-from fishassess.advice.sustainability.extraction import Conditions, PatternTest
-from fishassess.advice.sustainability.history import History
+from fishassess.advice.sustainability.extraction import PatternTest, RecentMortality
+from fishassess.advice.sustainability.history import YearlyIndicators
 from fishassess.advice.sustainability.indicators import Limits, extreme_survival
 from fishassess.advice.sustainability.limits import combined, limit_findings, spawning_findings
 from fishassess.advice.sustainability.productivity import (
@@ -95,7 +95,7 @@ def judge_fit(fit: Fit, settings: Sustainability) -> Findings:
         )
         raise bad_input(cause, Text("Narrow them.", "Acótelos."), BLOCK, "years")
     conditions, latest = (
-        Conditions.of(draws, model.fishery, *model.reference_rows(each)) for each in (years, (last, last))
+        RecentMortality.of(draws, model.fishery, *model.reference_rows(each)) for each in (years, (last, last))
     )
     proposed = None if settings.pattern is None else limits.productivity.for_its_ages(settings.pattern, "pattern")
     if proposed is not None and not proposed.any():
@@ -106,7 +106,7 @@ def judge_fit(fit: Fit, settings: Sustainability) -> Findings:
     schedule = model.schedule(fit.solution.point)
     return combined(
         limit_findings(limits, detail=True),
-        History(fit, draws, limits, settings.max_risk).findings(),
+        YearlyIndicators(fit, draws, limits, settings.max_risk).findings(),
         _betas_against_recruits(draws, limits, schedule.lag),
         test.findings(),
         adaptive_findings(accessibility(latest, test, settings.adaptive), settings.adaptive),

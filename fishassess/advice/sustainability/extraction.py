@@ -30,7 +30,7 @@ _WIDE_RANGE = 0.25
 
 
 @dataclass(frozen=True)
-class Conditions:
+class RecentMortality:
     """Mortality and fishing averaged over `years`. Arrays have shape (draws, ages)."""
 
     years: tuple[int, int]
@@ -40,7 +40,7 @@ class Conditions:
     survival: Array
 
     @classmethod
-    def of(cls, draws: Draws, fishery: Fishery, years: tuple[int, int], rows: slice) -> "Conditions":
+    def of(cls, draws: Draws, fishery: Fishery, years: tuple[int, int], rows: slice) -> "RecentMortality":
         """M is whatever the fishing leaves unexplained, so it is each draw's own even where an engine varies it."""
         pressure, survival = draws.state["pressure"][:, rows], draws.state["survival"][:, rows]
         spared = fishery.survival(np.zeros(1), pressure, 1.0, 1.0)
@@ -86,7 +86,7 @@ def _shifted(maxima: MaxRisks, errors: float, count: int) -> MaxRisks:
 class PatternTest:
     """`multiple` passes under both assumptions about natural deaths; it is None if no fishing at all would."""
 
-    def __init__(self, conditions: Conditions, limits: Limits, maxima: MaxRisks, proposed: Array | None) -> None:
+    def __init__(self, conditions: RecentMortality, limits: Limits, maxima: MaxRisks, proposed: Array | None) -> None:
         self.conditions, self.limits, self.maxima, self.is_proposed = conditions, limits, maxima, proposed is not None
         self.pattern = np.median(conditions.extraction, axis=0) if proposed is None else proposed
         self.multiples = {held: self._largest(held, maxima) for held in _HELD}

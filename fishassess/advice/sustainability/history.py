@@ -37,7 +37,7 @@ def risk_table(
     return Table(name, title, headers, [*rows, last], notes, "risk")
 
 
-class History:
+class YearlyIndicators:
     def __init__(self, fit: Fit, draws: Draws, limits: Limits, maxima: MaxRisks) -> None:
         self.fit, self.limits, self.maxima = fit, limits, maxima
         self.years, self.ages = fit.model.years.tolist(), limits.productivity.ages.tolist()
