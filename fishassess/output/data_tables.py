@@ -12,6 +12,10 @@ from fishassess.stock.tables import AgeTable, DataTable, YearSeries
 _NAMES: dict[str, Words] = {
     "catch": terms.CATCH,
     "catch_at_age": Text("Catch at age", "Captura por edad"),
+    "landings_at_age": Text("Landings at age", "Desembarques por edad"),
+    "discards_at_age": Text("Discards at age", "Descartes por edad"),
+    "landings_weight": Text("Weight in the landings", "Peso en los desembarques"),
+    "discard_weight": Text("Weight in the discards", "Peso en los descartes"),
     "natural_mortality": Text("Natural mortality M", "Mortalidad natural M"),
     "weight": Text("Weight", "Peso"),
     "weight_at": Text("Weight at", "Peso en"),
@@ -33,6 +37,7 @@ _NAMES: dict[str, Words] = {
     "target_survival": Text("Target survival", "Supervivencia objetivo"),
     "accessibility": Text("Accessibility", "Accesibilidad"),
 }
+_COUNTED = ("catch_at_age", "landings_at_age", "discards_at_age")
 _UNSPOKEN = ("values", "at_age", "biology", "fleets", "covariates", "sustainability", "adaptive")
 
 
@@ -40,11 +45,11 @@ def _heading(stock: Stock, path: KeyPath, illustrative: bool) -> Words:
     # The second key under these blocks is the user's own name, whatever it spells.
     named = path[0] in ("indices", "fleets", "covariates")
     words = [
-        part if named and at == 1 else "" if part in _UNSPOKEN else _NAMES.get(str(part), part)
+        stock.words(str(part)) if named and at == 1 else "" if part in _UNSPOKEN else _NAMES.get(str(part), part)
         for at, part in enumerate(path)
     ]
     units, last = stock.units, path[-2] if "weight_at" in path else path[-1]
-    unit = {"catch": units.biomass_label, "catch_at_age": units.numbers_label}.get(
+    unit = {"catch": units.biomass_label, **dict.fromkeys(_COUNTED, units.numbers_label)}.get(
         str(last), units.weight if "weight" in str(last) else ""
     )
     if path[0] == "indices" and last in ("values", "at_age"):
@@ -62,13 +67,18 @@ def _by_year_and_age(name: str, title: Words, table: AgeTable) -> Table:
     return Table(name, title, [terms.YEAR, *table.ages], rows, (), "data", True)
 
 
-def data_tables(stock: Stock) -> Iterator[Table]:
-    """One table of everything by year, one of everything by age, and one for each table by both."""
+def data_tables(stock: Stock, with_ages: bool = True) -> Iterator[Table]:
+    """One table of everything by year, one of everything by age, and one for each table by both.
+
+    `with_ages` is off for models that use nothing by age.
+    """
     first_age = stock.biology.ages[0] if stock.biology and stock.biology.ages else 0
     by_year: list[tuple[Words, DataTable]] = []
     by_age: list[tuple[Words, AgeTable]] = []
     by_both = []
     for path, table, provenance in (each for each in stock.tables() if each[0][0] not in ("models", "risk")):
+        if isinstance(table, AgeTable) and not with_ages:
+            continue
         heading = _heading(stock, path, provenance == "illustrative")
         aged = table.starting_at(first_age) if isinstance(table, AgeTable) else None
         if aged is not None and aged.ages and aged.by_year:

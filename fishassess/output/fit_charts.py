@@ -50,6 +50,9 @@ def _reference(fit: Fit, name: str) -> float | None:
 def catch_panel(fit: Fit) -> Panel:
     catch = fit.solution.point.series["catch"]
     layers: list[Layer] = [Bars(catch.years, catch.values[0])]
+    if landed := fit.solution.point.series.get("landings"):
+        discards = Text("Discards", "Descartes")
+        layers = [Bars(catch.years, catch.values[0], discards, 4), Bars(landed.years, landed.values[0], terms.LANDINGS)]
     if sustainable := _reference(fit, "MSY"):
         layers.append(Rule("y", sustainable, terms.MSY, "black"))
     return Panel(terms.YEAR, label_of(fit, "catch").heading, layers)
@@ -95,14 +98,14 @@ def track_layers(fit: Fit, track: Track, label: Words = terms.ESTIMATE, colour: 
     return [Band(track.years, track.band[0], track.band[1], interval_words(fit) if label else "", colour), line]
 
 
-def series_panel(fit: Fit, name: str) -> Panel:
+def series_panel(fit: Fit, name: str, with_indices: bool = True) -> Panel:
     track = track_of(fit, name)
     layers = track_layers(fit, track) if track else []
     if name == fit.model.status_series and (biomass := _reference(fit, "Bmsy")):
         layers.append(Rule("y", biomass, terms.BMSY, "black"))
     if name == "F" and (rate := _reference(fit, "Fmsy")):
         layers.append(Rule("y", rate, terms.FMSY, "black"))
-    if name == "biomass" == fit.model.status_series:
+    if with_indices and name == "biomass" == fit.model.status_series:
         layers += [
             Points(years, values, joined(" / ", fit.stock.words(index), "q"), colour)
             for colour, (index, (years, values)) in enumerate(index_over_catchability(fit).items(), 1)

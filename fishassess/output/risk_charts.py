@@ -6,6 +6,7 @@ import numpy as np
 
 from fishassess.advice.outcomes import Advice, Future, OptionRisk, Recommendation
 from fishassess.advice.policies import level_label
+from fishassess.analysis.fit import Fit
 from fishassess.common import terms
 from fishassess.common.arrays import Array
 from fishassess.common.exhibits import Band, Chart, Layer, Line, Panel, Rule
@@ -68,8 +69,8 @@ def _quantiles(future: Future, target: Amount) -> Array:
     return future.relative_quantiles[target.reference] if target.reference else future.biomass_quantiles
 
 
-def target_rule(advice: Advice, target: Amount, number: int = 0) -> Rule:
-    level = target.value if target.reference else target.absolute(advice.fit.stock.units)
+def target_rule(fit: Fit, target: Amount, number: int = 0) -> Rule:
+    level = target.value if target.reference else target.absolute(fit.stock.units)
     return Rule("y", level, joined(" ", terms.TARGET, target.label), "black", "dotted" if number % 2 else "dashed")
 
 
@@ -96,7 +97,7 @@ def _every_option(advice: Advice, options: list[OptionRisk], answers: list[Recom
         quantiles = _quantiles(answers[0].future, target)
         spread = joined(", ", "CBA", interval_words(advice.fit))
         layers += [Line(years, quantiles[_MEDIAN], "CBA", "black"), Band(years, *quantiles[[0, -1]], spread, "grey")]
-    layers += [target_rule(advice, each, at) for at, each in enumerate(dict.fromkeys(each.target for each in answers))]
+    layers += [target_rule(advice.fit, each, at) for at, each in enumerate(dict.fromkeys(each.target for each in answers))]
     return Panel(terms.YEAR, _axis(advice, target), layers, Text("Medians", "Medianas"))
 
 
@@ -108,7 +109,7 @@ def _fan(advice: Advice, answer: Recommendation) -> Panel:
         Band(years, lowest, highest, "" if history and history.band is not None else interval_words(advice.fit), 1),
         Band(years, lower, upper, Text("Middle half", "50% central"), 1),
         Line(years, median, Text("Projected median", "Mediana proyectada"), 1),
-        target_rule(advice, answer.target),
+        target_rule(advice.fit, answer.target),
     ]
     level = (
         Text("the highest level tried", "el mayor nivel probado")

@@ -128,10 +128,10 @@ def _against(fit: Fit, standing: Standing) -> Words:
 def cba_range(advice: Advice) -> Words | None:
     """The lowest to the highest CBA, without the unit. None if no target limits fishing."""
     found = sorted((each for each in advice.advice if each.cba is not None), key=lambda each: each.cba or 0.0)
-    return _span(*(cba_figure(advice.fit, each) for each in (found[0], found[-1]))) if found else None
+    return span(*(cba_figure(advice.fit, each) for each in (found[0], found[-1]))) if found else None
 
 
-def _span(lowest: Words, highest: Words) -> Words:
+def span(lowest: Words, highest: Words) -> Words:
     return (
         lowest if str(lowest) == str(highest) else Text("{low} to {high}", "{low} a {high}", low=lowest, high=highest)
     )
@@ -159,7 +159,7 @@ def advice_sentences(advice: Advice) -> Iterator[Words]:
         yield Text(
             "Change from the catch of {year} ({catch} {unit}): {change}.",
             "Variación respecto de la captura de {year} ({catch} {unit}): {change}.",
-            change=_span(change(min(amounts), last), change(max(amounts), last)),
+            change=span(change(min(amounts), last), change(max(amounts), last)),
             **slots,
         )
     else:
@@ -186,7 +186,7 @@ def _basis(advice: Advice) -> Words:
         return Text(
             "Even without fishing, the risk of being below {target} {when} is {found}, where {risk} is allowed.",
             "Aun sin pesca, el riesgo de quedar por debajo de {target} {when} es de {found}, y se admite un {risk}.",
-            found=_span(*risks),
+            found=span(*risks),
             **slots,
         )
     sentence = Text(
@@ -247,7 +247,7 @@ def further_sentences(advice: Advice) -> Iterator[Words]:
         ),
     ):
         if any(values):
-            span = _span(amount(fit, min(values), 2), amount(fit, max(values), 2))
+            span = span(amount(fit, min(values), 2), amount(fit, max(values), 2))
             yield Text(english, spanish, span=span, unit=fit.stock.units.biomass_label)
 
 

@@ -18,6 +18,7 @@ _FIRST_ROW = 5
 _BOLD = Font(bold=True)
 # Excel allows 31 characters; the rest is room for a suffix that makes the name unique.
 _LONGEST_SHEET_NAME = 27
+_DISPENSABLE = {"de", "del", "la", "las", "el", "los", "en", "a", "por", "y", "con", "escenario", "estar"}
 
 
 def _put(sheet: Any, row: int, column: int, value: Cell, language: Language) -> Any:
@@ -49,14 +50,27 @@ def _fill(sheet: Any, table: Table, caption: Words, notice: Words, language: Lan
     sheet.freeze_panes = sheet.cell(_FIRST_ROW + 1, 2)
 
 
-def workbook_bytes(tables: Sequence[tuple[str, Table]], stock_name: str, notice: Words, language: Language) -> bytes:
+def _sheet_name(table: Table, language: Language) -> str:
+    """In English the name of the table's CSV file; in Spanish its title, without what is in brackets."""
+    if language == "en":
+        return re.sub(r"[^\w .+-]", "_", table.name)[:_LONGEST_SHEET_NAME]
+    words = re.sub(r"\(.*?\)|[^\w .+-]", " ", render(table.title, language)).split()
+    if len(" ".join(words)) > _LONGEST_SHEET_NAME:
+        words = [word for word in words if word not in _DISPENSABLE]
+    # The end of a title tells it from its fellows (a year, a scenario), so the longest words give way.
+    while len(" ".join(words)) > _LONGEST_SHEET_NAME and len(longest := max(words, key=len)) > 5:
+        words[words.index(longest)] = longest[:4] + "."
+    return " ".join(words)[:_LONGEST_SHEET_NAME].strip() or "Tabla"
+
+
+def workbook_bytes(tables: Sequence[tuple[str, Table]], stock_name: Words, notice: Words, language: Language) -> bytes:
     """Each table comes with the name of its model, or "". The first sheet lists the others."""
     workbook, contents = Workbook(), Text("Contents", "Contenido")
     first = workbook.worksheets[0]
     first.title = render(contents, language)
     names, listed = UniqueNames(first.title), []
     for model, table in tables:
-        name = names.claim(re.sub(r"[^\w .+-]", "_", table.name)[:_LONGEST_SHEET_NAME])
+        name = names.claim(_sheet_name(table, language))
         _fill(workbook.create_sheet(name), table, joined(" · ", stock_name, model), notice, language)
         listed.append([name, model, table.title])
     headers = [Text("Sheet", "Hoja"), Text("Model", "Modelo"), Text("Table", "Tabla")]
