@@ -65,8 +65,12 @@ models:
     parameters: {R0: estimated, h: 0.6}
     risk:
       scenarios:
-        as_in_the_past: {covariates: {ssta: resample}}
-        warmer: {covariates: {ssta: {resample: true, shift: 0.1}}}
+        as_in_the_past:
+          notes: Sea temperatures are drawn from those of past years.
+          covariates: {ssta: resample}
+        warmer:
+          notes: The same temperatures, 0.1 °C warmer.
+          covariates: {ssta: {resample: true, shift: 0.1}}
   no_temperature:
     engine: aspm
     pulse: {time: 0, max_rate: 0.99}
@@ -78,3 +82,23 @@ models:
     parameters: {R0: 40, survival_effect: -3, sigma: 0.3}
 
 risk: {target: 0.2B0, horizon: 2018, control: F}
+
+translations:
+  es:
+    Yellow clam, Barra del Chuy: Almeja amarilla, Barra del Chuy
+    ? >-
+      Gutiérrez, N. & Defeo, O. (eds.) 2013. Evaluación de recursos pesqueros de Uruguay mediante modelos dinámicos.
+      DINARA-FAO, yellow clam chapter
+    : >-
+      Gutiérrez, N. y Defeo, O. (eds.) 2013. Evaluación de recursos pesqueros de Uruguay mediante modelos dinámicos.
+      DINARA-FAO, capítulo de la almeja amarilla
+    as_in_the_past: como en el pasado
+    warmer: más cálido
+    ? Sea temperatures are drawn from those of past years.
+    : Las temperaturas del mar se sortean entre las de años anteriores.
+    The same temperatures, 0.1 °C warmer.: Las mismas temperaturas, 0,1 °C más altas.
+    ? The truth behind the index. R0 gives biomass of the order of Table 2; the report prints no parameters.
+    : >-
+      El modelo con que se simuló el índice. R0 da una biomasa del orden de la Tabla 2; el informe no publica
+      parámetros.
+    survey: campaña

@@ -58,3 +58,16 @@ risk:
   target: 0.4B0
   horizon: 2015
   catch: [0.75MSY, MSY, 1.1MSY]
+
+translations:
+  es:
+    Corvina, Argentine-Uruguayan Common Fishing Zone: Corvina, Zona Común de Pesca Argentino-Uruguaya
+    ? >-
+      Gutiérrez, N. & Defeo, O. (eds.) 2013. Evaluación de recursos pesqueros de Uruguay mediante modelos dinámicos.
+      DINARA-FAO, corvina chapter
+    : >-
+      Gutiérrez, N. y Defeo, O. (eds.) 2013. Evaluación de recursos pesqueros de Uruguay mediante modelos dinámicos.
+      DINARA-FAO, capítulo de la corvina
+    Table 4, run c.: Tabla 4, corrida c.
+    ? The report estimates steepness but does not print it; 0.75 is assumed.
+    : El informe estima el parámetro h pero no lo publica; se supone 0,75.

@@ -51,3 +51,23 @@ risk:
   target: [0.5B0, 0.1B0]
   horizon: [2016, 2106]
   catch: [1000, 2500, 5000]
+
+translations:
+  es:
+    South American fur seal, Uruguay: Lobo fino sudamericano, Uruguay
+    ? >-
+      Gutiérrez, N. & Defeo, O. (eds.) 2013. Evaluación de recursos pesqueros de Uruguay mediante modelos dinámicos.
+      DINARA-FAO, fur seal chapter
+    : >-
+      Gutiérrez, N. y Defeo, O. (eds.) 2013. Evaluación de recursos pesqueros de Uruguay mediante modelos dinámicos.
+      DINARA-FAO, capítulo del lobo fino
+    pups: crías
+    ? >-
+      Survival at ages 0-2 and pregnancy at ages 2-5 are the report's means. It prints no older rates: pregnancy is
+      held, and survival is chosen to give its growth factor of 0.99, so that agreement is no check.
+    : >-
+      La supervivencia de las edades 0-2 y la preñez de las edades 2-5 son las medias del informe, que no publica
+      tasas de edades mayores: la preñez se mantiene, y la supervivencia se eligió para dar su tasa de crecimiento
+      de 0,99, por lo que esa coincidencia no es una verificación.
+    ? The truth behind the index, with the printed pups of 1987 and constant rates.
+    : El modelo con que se simuló el índice, con las crías publicadas para 1987 y tasas constantes.

@@ -1,7 +1,7 @@
 format: 1
 name: Argentine hake south of 41°S
 species: Merluccius hubbsi
-source: Renzi, Santos & Villarino 2008, INIDEP Informe Técnico Oficial 46/08, Tables 2, 3, 7-10 and 13
+source: Renzi, Santos & Villarino 2008, INIDEP Informe Técnico Oficial 46/08, Tables 2-4, 6-10 and 13
 provenance: published
 units: {catch: t, weight: kg, numbers: thousands}
 
@@ -117,6 +117,22 @@ indices:
         2005: [1593, 2622]
         2006: [541, 1547]
         2007: [438, 320]
+  # Tables 4 and 6. The report describes the stock with these two, and does not tune its XSA with them.
+  CPUE:                # standardised, of the fresh-fish trawlers
+    timing: mean
+    unit: kg/h
+    values: {
+      1992: 2559, 1993: 2428, 1994: 2379, 1995: 2405, 1996: 2104, 1997: 1365, 1998: 1190, 1999: 1297,
+      2001: 1275, 2002: 1672, 2003: 1429, 2004: 1814, 2005: 1885, 2006: 1691, 2007: 1367}
+  Survey density:      # of the global surveys; each CV is the printed 95% half-interval over 1.96
+    timing: 0.7
+    unit: t/nmi²
+    values: {
+      1996: 18.27, 1997: 12.58, 1998: 13.48, 1999: 10.90, 2000: 9.97,
+      2001: 11.75, 2002: 14.71, 2003: 14.78, 2005: 22.75, 2007: 14.16}
+    cv: {
+      1996: 0.075, 1997: 0.063, 1998: 0.074, 1999: 0.058, 2000: 0.075,
+      2001: 0.093, 2002: 0.105, 2003: 0.065, 2005: 0.072, 2007: 0.099}
 
 models:
   # The report states only the power model and the plateau. The other settings are those that reproduce its
@@ -169,7 +185,8 @@ models:
         structure: [1764414, 1292761, 868439, 273755, 103269, 26537, 16011]
         source: Biomass from Aubone 2015, 5.3; numbers from the global survey of 1998, above
 
-# The report does not date its short, medium and long term; these years fit its risk columns.
+# The report gives its short and medium term as 3 and 7 years, and dates none. These years reproduce its risk
+# columns: 1 January 2012 ends the third year after that of the advice, and 2015 is the seventh after 2008.
 risk:
   target: [400000t, 500000t]
   horizon: [2012, 2015, 2025]
@@ -186,3 +203,18 @@ sustainability:
     egg_survival: 1.5088e-6
   split_age: 3
   pattern: [0.04, 0.05, 0.07, 0.10, 0.12, 0.12, 0.12]
+
+translations:
+  es:
+    Argentine hake south of 41°S: Merluza, efectivo al sur de 41° S
+    ? Renzi, Santos & Villarino 2008, INIDEP Informe Técnico Oficial 46/08, Tables 2-4, 6-10 and 13
+    : Renzi, Santos y Villarino 2008, INIDEP Informe Técnico Oficial 46/08, Tablas 2-4, 6-10 y 13
+    Global survey 1996-1999: Campaña global 1996-1999
+    Global survey 2000-2007: Campaña global 2000-2007
+    Juvenile survey 1995-2000: Campaña de juveniles 1995-2000
+    Juvenile survey 2001-2007: Campaña de juveniles 2001-2007
+    Survey density: Densidad en las campañas
+    All recruitment from the Ricker curve.: Todos los reclutamientos salen de la curva de Ricker.
+    ? Recruitment in 2008 is the mean of the last three years.
+    : El reclutamiento de 2008 es el promedio de los últimos tres años.
+    Three poor years, of 1,000 million recruits each.: Tres años pobres, de 1.000 millones de reclutas cada uno.

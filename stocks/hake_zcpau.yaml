@@ -44,3 +44,19 @@ models:
       K: {fixed: 670780}
 
 risk: {target: 0.4B0, max_risk: 0.1}
+
+translations:
+  es:
+    Hake, Argentine-Uruguayan Common Fishing Zone: Merluza, Zona Común de Pesca Argentino-Uruguaya
+    ? >-
+      Gutiérrez, N. & Defeo, O. (eds.) 2013. Evaluación de recursos pesqueros de Uruguay mediante modelos dinámicos.
+      DINARA-FAO, hake chapter, Tables 1 and 2
+    : >-
+      Gutiérrez, N. y Defeo, O. (eds.) 2013. Evaluación de recursos pesqueros de Uruguay mediante modelos dinámicos.
+      DINARA-FAO, capítulo de la merluza, Tablas 1 y 2
+    ? The chapter also fitted survey biomass, which it does not print.
+    : El capítulo ajustó también la biomasa de las campañas, que no publica.
+    ? The index only falls, so a free fit runs to r = 0.
+    : El índice solo disminuye, por lo que un ajuste libre tiende a r = 0.
+    ? The chapter's values. Its r is 4 MSY / K with the printed MSY of 91,430 t.
+    : Los valores del capítulo. Su r es 4 RMS / K, con el RMS publicado de 91.430 t.

@@ -60,12 +60,14 @@ models:
       recruitment: {sigma: 0.384}
       scenarios:
         constant_f:
+          notes: A constant fishing mortality, so that the catch follows the stock.
           control: F
           options:
             - {name: Fcmp, f: 0.075}
             - {name: Fact, f: 0.09}
             - {name: Fact+Fpal, f: 0.09, extra_catch: {longline: 3600}}
         constant_catch:
+          notes: The same catch every year.
           control: catch
           options:
             - {name: Ccmp, catch: 19000}
@@ -99,3 +101,29 @@ risk:
     - {name: CMP, catch: 19000}     # the quota of 1997 and 1998
     - {name: Cact, catch: 23400}    # the catch of 1997
     - {name: Cact+Cpal, catch: 27000}   # with a quota for longliners
+
+translations:
+  es:
+    Ling, Southwest Atlantic: Abadejo, Atlántico Sudoccidental
+    ? >-
+      Cordo, H. D. Evaluación del abadejo (Genypterus blacodes) en el Atlántico Sudoccidental, por medio de modelos
+      de producción dinámicos. INIDEP contribution 1172, Tables 1 and 2
+    : >-
+      Cordo, H. D. Evaluación del abadejo (Genypterus blacodes) en el Atlántico Sudoccidental, por medio de modelos
+      de producción dinámicos. Contribución INIDEP 1172, Tablas 1 y 2
+    trawl: arrastre
+    longline: palangre
+    Takes the whole past catch.: Obtiene toda la captura pasada.
+    Fishes only the quota in the projections.: Pesca solo el cupo de las proyecciones.
+    ? The paper's fit, a point on the ridge that joins r and K.
+    : El ajuste del trabajo original, un punto de la cresta que une r y K.
+    ? Not in the paper. Schaefer with process error; every prior but that of r is the default.
+    : >-
+      No figura en el trabajo original. Schaefer con error de proceso; salvo la de r, las distribuciones previas son
+      las predeterminadas.
+    constant_f: F constante
+    constant_catch: captura constante
+    ? A constant fishing mortality, so that the catch follows the stock.
+    : >-
+      Una mortalidad por pesca constante: la captura acompaña al stock.
+    The same catch every year.: La misma captura todos los años.

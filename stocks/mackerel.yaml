@@ -64,3 +64,16 @@ risk:
   f: [0.1, 0.2, 0.3, 0.4]
   # The report's recruits have a mean of 142 million and a standard deviation of 28 million.
   recruitment: {sigma: 0.2, bias_correction: false}
+
+translations:
+  es:
+    Chub mackerel south of 39°S: Caballa al sur de 39° S
+    ? Buratti, Garciarena & Hansen 2010, INIDEP report 14/10, Tables 1-4 and 6
+    : Buratti, Garciarena y Hansen 2010, informe INIDEP 14/10, Tablas 1-4 y 6
+    acoustic: campaña acústica
+    ? K and h as printed. The report's 19 recruitment deviations are not printed, and are left out.
+    : K y h según el informe, cuyos 19 desvíos del reclutamiento no se publican y se omiten.
+    ? As the report fitted it, with K, h and 19 deviations from two survey points. The data cannot tell them.
+    : >-
+      Como lo ajustó el informe: K, h y 19 desvíos a partir de dos campañas. Los datos no alcanzan para
+      determinarlos.

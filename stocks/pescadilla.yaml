@@ -68,3 +68,17 @@ risk:
   target: 0.25B0
   horizon: 2020
   catch: [0.75MSY, MSY, 1.1MSY, 0.9last, 0.95last]
+
+translations:
+  es:
+    Pescadilla, Argentine-Uruguayan Common Fishing Zone: Pescadilla, Zona Común de Pesca Argentino-Uruguaya
+    ? >-
+      Gutiérrez, N. & Defeo, O. (eds.) 2013. Evaluación de recursos pesqueros de Uruguay mediante modelos dinámicos.
+      DINARA-FAO, pescadilla chapter
+    : >-
+      Gutiérrez, N. y Defeo, O. (eds.) 2013. Evaluación de recursos pesqueros de Uruguay mediante modelos dinámicos.
+      DINARA-FAO, capítulo de la pescadilla
+    Table 2, with r = 4 MSY / K.: Tabla 2, con r = 4 RMS / K.
+    Table 3.: Tabla 3.
+    ? The report's steepness (Table 4), with its catch taken on 1 January.
+    : El parámetro h del informe (Tabla 4), con su captura extraída el 1 de enero.
