@@ -213,6 +213,8 @@ translations:
     Global survey 2000-2007: Campaña global 2000-2007
     Juvenile survey 1995-2000: Campaña de juveniles 1995-2000
     Juvenile survey 2001-2007: Campaña de juveniles 2001-2007
+    Aubone 2015, doctoral thesis, UNGS, chapter 5, Tables 1, 5 and 11:
+      Aubone 2015, tesis doctoral, UNGS, capítulo 5, Tablas 1, 5 y 11
     Survey density: Densidad en las campañas
     All recruitment from the Ricker curve.: Todos los reclutamientos salen de la curva de Ricker.
     ? Recruitment in 2008 is the mean of the last three years.

@@ -29,7 +29,9 @@ def written(value: Any) -> str:
         return "{" + ", ".join(f"{key}: {written(item)}" for key, item in value.items() if item is not None) + "}"
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(written, value)) + "]"
-    return str(value).lower() if isinstance(value, bool) else f"{value:.12g}" if isinstance(value, float) else str(value)
+    return (
+        str(value).lower() if isinstance(value, bool) else f"{value:.12g}" if isinstance(value, float) else str(value)
+    )
 
 
 def settings_in(section: BaseModel, prefix: str = "", tables: bool = True) -> Iterator[tuple[str, Words, bool]]:
@@ -64,10 +66,14 @@ def model_settings(fit: Fit) -> Table:
         own = {key for key, _, _ in found}
         found += [each for each in settings_in(case.biology, "biology.", tables=False) if each[0] not in own]
     found += [(f"run.{key}", value, is_stated) for key, value, is_stated in settings_in(fit.run)]
-    rows: list[list[Cell]] = [[meaning_of(key), key, value, _STATED if mine else _DEFAULT] for key, value, mine in found]
+    rows: list[list[Cell]] = [
+        [meaning_of(key), key, value, _STATED if mine else _DEFAULT] for key, value, mine in found
+    ]
     note = Text(
-        "Values are written as in a stock file. A key that is not listed is off, or is set from the data as the text says.",
-        "Los valores se escriben como en el archivo del stock. Una clave que no figura está inactiva, o se deduce de los datos como indica el texto.",
+        "Values are written as in a stock file. A key that is not listed is off, or is set from the data as the text "
+        "says.",
+        "Los valores se escriben como en el archivo del stock. Una clave que no figura está inactiva, o se "
+        "deduce de los datos como indica el texto.",
     )
     title = Text("Settings of the model", "Configuración del modelo")
     return Table("settings", title, [_SETTING, _KEY, terms.VALUE, _ORIGIN], rows, [note], "methods")

@@ -12,7 +12,7 @@ from fishassess.common.exhibits import Band, Bars, Chart, Colour, Layer, Line, P
 from fishassess.common.text import Share, Text, Words, joined, with_unit
 from fishassess.engines.likelihood.profile import CUTOFF
 from fishassess.engines.results import IndexFit, Profile
-from fishassess.output.fit_tables import interval_words, label_of
+from fishassess.output.fit_tables import index_label, interval_words, label_of
 from fishassess.output.rounding import percent
 from fishassess.output.standing import Track, index_over_catchability, track_of
 
@@ -76,11 +76,6 @@ def _indices(fit: Fit) -> Chart:
             axis = Text("ln(observed / predicted)", "ln(observado / estimado)")
             panels.append(Panel(terms.YEAR, axis, residuals, index_label(fit, index)))
     return Chart("index_fit", Text("Fit to the indices", "Ajuste a los índices"), panels, columns=3 if by_age else 2)
-
-
-def index_label(fit: Fit, index: IndexFit) -> Words:
-    name = fit.stock.words(index.name)
-    return name if index.age is None else Text("{name}, age {age}", "{name}, edad {age}", name=name, age=index.age)
 
 
 def _observations(index: IndexFit, interval: float, labelled: bool) -> Points:

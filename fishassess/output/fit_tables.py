@@ -9,6 +9,7 @@ from fishassess.common import terms
 from fishassess.common.exhibits import Cell, Table
 from fishassess.common.text import Share, Text, Words, joined
 from fishassess.engines.labels import Label
+from fishassess.engines.results import IndexFit
 
 _METHODS = {
     "parametric": Text("parametric bootstrap", "bootstrap paramétrico"),
@@ -22,6 +23,11 @@ _METHODS = {
 
 def label_of(fit: Fit, name: str) -> Label:
     return fit.model.labels.get(name, Label(name))
+
+
+def index_label(fit: Fit, index: IndexFit) -> Words:
+    name = fit.stock.words(index.name)
+    return name if index.age is None else Text("{name}, age {age}", "{name}, edad {age}", name=name, age=index.age)
 
 
 def interval_words(fit: Fit) -> Text:
@@ -115,7 +121,7 @@ def _series(fit: Fit) -> Table:
 def _index_fit(fit: Fit) -> Table:
     rows: list[list[Cell]] = [
         [
-            index.label,
+            index_label(fit, index),
             int(index.years[at]),
             *(float(each[at]) for each in (index.observed, index.predicted, index.residuals)),
         ]
@@ -123,4 +129,4 @@ def _index_fit(fit: Fit) -> Table:
         for at in np.flatnonzero(index.used)
     ]
     headers = [terms.INDEX, terms.YEAR, terms.OBSERVED, terms.PREDICTED, terms.RESIDUAL]
-    return Table("index_fit", Text("Fit to the indices", "Ajuste a los índices"), headers, rows, detail=True)
+    return Table("index_fit", Text("Fit to the indices", "Ajuste a los índices"), headers, rows, detail=True, keys=2)

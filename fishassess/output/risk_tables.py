@@ -37,7 +37,8 @@ def by_scenario(advice: Advice) -> Iterator[tuple[str, Words, list[OptionRisk], 
         if len(names) == 1:
             yield "", "", options, recommendations
         else:
-            yield f"_{name}", Text("scenario {name}", "escenario {name}", name=name), options, recommendations
+            title = Text("scenario {name}", "escenario {name}", name=advice.fit.stock.words(name))
+            yield f"_{name}", title, options, recommendations
 
 
 def risk_tables(advice: Advice) -> Iterator[Table]:
@@ -79,7 +80,7 @@ def cba_table(advice: Advice) -> Table:
     catch_years = {each.catch_year for each in advice.advice}
     year = min(catch_years) if len(catch_years) == 1 else None
     columns: list[tuple[Words, Sequence[Cell]]] = [
-        (terms.SCENARIO, [each.scenario if several else None for each in advice.advice]),
+        (terms.SCENARIO, [advice.fit.stock.words(each.scenario) if several else None for each in advice.advice]),
         (terms.TARGET, [each.target.label for each in advice.advice]),
         (terms.HORIZON, [each.horizon for each in advice.advice]),
         (terms.YEAR, [None if year else each.catch_year for each in advice.advice]),

@@ -101,5 +101,7 @@ _WORDS = {
 def meaning_of(key: str) -> Words:
     """Of the longest part of a dotted key that is known, or nothing: the key itself stands beside it."""
     parts = key.split(".")
-    runs = (parts[first : first + count] for count in range(len(parts), 0, -1) for first in range(len(parts) - count + 1))
+    runs = (
+        parts[first : first + count] for count in range(len(parts), 0, -1) for first in range(len(parts) - count + 1)
+    )
     return next((_WORDS[name] for run in runs if (name := ".".join(run)) in _WORDS), "")

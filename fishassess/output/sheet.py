@@ -58,7 +58,9 @@ def _blocks(results: StockResults, name: str, plots: bool, stem: str) -> Iterato
         yield Paragraph("", lead=notice, tone="unreliable")
     if name in results.failures:
         failed = Text("This model could not be run in full.", "No se pudo completar este modelo.")
-        yield Paragraph(Text("The technical report says why.", "El informe técnico dice por qué."), "plain", failed, "unreliable")
+        yield Paragraph(
+            Text("The technical report says why.", "El informe técnico dice por qué."), "plain", failed, "unreliable"
+        )
     yield Heading(2, Text("Status of the stock", "Estado del stock"))
     yield Paragraph(joined(" ", *status_sentences(model.fit, targets[:_MOST_TARGETS])))
     warning = VERDICT_WORDS["unreliable"] if model.verdict == "unreliable" else ""
@@ -83,7 +85,11 @@ _GLOSS = Text("(CBA: biologically acceptable catch.)", "(CBA: captura biológica
 
 
 def _at_most(lines: list[Words], most: int) -> list[Words]:
-    more = Text("And {count} more, in the technical report.", "Y {count} más, en el informe técnico.", count=len(lines) - most + 1)
+    more = Text(
+        "And {count} more, in the technical report.",
+        "Y {count} más, en el informe técnico.",
+        count=len(lines) - most + 1,
+    )
     return lines if len(lines) <= most else [*lines[: most - 1], more]
 
 
@@ -149,7 +155,9 @@ def _other_model(name: str, outcome: ModelResults | FishassessError) -> Words:
         "" if depletion is None else Text("{share} of unfished", "{share} del nivel virgen", share=percent(depletion)),
         joined(" ", "CBA", figures, outcome.fit.stock.units.biomass_label) if figures else Text("no CBA", "sin CBA"),
     )
-    return joined("", name, ": ", with_unit(facts, VERDICT_WORDS[outcome.verdict] if outcome.verdict != "ok" else ""), ".")
+    return joined(
+        "", name, ": ", with_unit(facts, VERDICT_WORDS[outcome.verdict] if outcome.verdict != "ok" else ""), "."
+    )
 
 
 def _height(block: Block, size: float, language: Language) -> float:

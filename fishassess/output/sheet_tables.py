@@ -74,7 +74,9 @@ def options_table(advice: Advice) -> Table:
         rows.append([option.label, amount(fit, catch), change(catch, fit.model.last_catch), *risks])
     notes = _part_note(len(rows) * len(questions), len(distinct) * len(answers))
     if len(answers) == 1 and first.outcome == "found":
-        rows.append(["CBA", cba_figure(fit, first), change(first.cba, fit.model.last_catch), percent(first.risk, allowed)])
+        rows.append(
+            ["CBA", cba_figure(fit, first), change(first.cba, fit.model.last_catch), percent(first.risk, allowed)]
+        )
     title = Text(
         "Catch options{scenario}, and the risk of being below the target {when}",
         "Opciones de captura{scenario}, y riesgo de quedar por debajo del objetivo {when}",

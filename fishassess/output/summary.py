@@ -247,8 +247,8 @@ def further_sentences(advice: Advice) -> Iterator[Words]:
         ),
     ):
         if any(values):
-            span = span(amount(fit, min(values), 2), amount(fit, max(values), 2))
-            yield Text(english, spanish, span=span, unit=fit.stock.units.biomass_label)
+            figures = span(amount(fit, min(values), 2), amount(fit, max(values), 2))
+            yield Text(english, spanish, span=figures, unit=fit.stock.units.biomass_label)
 
 
 def sources_sentence(sources: Sequence[Source]) -> Words:

@@ -62,7 +62,9 @@ class Body:
 
     def _blocks(self) -> Iterator[Block]:
         yield Heading(0, Text("Technical report", "Informe técnico"))
-        yield self._section(Text("Checks, and what to do about them", "Verificaciones, y qué hacer ante ellas"), "checks")
+        yield self._section(
+            Text("Checks, and what to do about them", "Verificaciones, y qué hacer ante ellas"), "checks"
+        )
         yield from self._checks()
         for topic, title in _TOPICS.items():
             if blocks := list(self._topic(topic)):
@@ -204,7 +206,9 @@ def provenance_table(results: StockResults) -> Table:
 
 
 def models_side_by_side(results: StockResults) -> Table | None:
-    known = results.models | {name: each for name, each in results.alternatives.items() if isinstance(each, ModelResults)}
+    known = results.models | {
+        name: each for name, each in results.alternatives.items() if isinstance(each, ModelResults)
+    }
     if len(known) < 2:
         return None
     stock, rows = results.stock, list[list[Cell]]()

@@ -80,7 +80,9 @@ class _Writer:
         self.sheet_size: float | None = None
         self._styles = {name: self._style(name) for name in _LOOKS}
         properties = self.document.core_properties
-        properties.title, properties.author = (self._text(each)[:255] for each in (report.title, ", ".join(report.authors)))
+        properties.title, properties.author = (
+            self._text(each)[:255] for each in (report.title, ", ".join(report.authors))
+        )
         properties.comments, properties.last_modified_by = f"fishassess {__version__}", ""
         properties.created = properties.modified = datetime.now(UTC)
         for element in self.document.styles.element.iter(qn("w:lang")):
