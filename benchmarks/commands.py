@@ -1,14 +1,51 @@
-"""Wall time and memory of whole commands, and how they grow: python benchmarks/commands.py"""
+"""Wall time and memory of whole commands, and how they grow: python benchmarks/commands.py [--release-only]"""
 
 from measuring import ROOT, Scorecard, cpu_seconds, whole_process
 
 # isort: split
+import io
+import os
+import statistics
+import subprocess
+import sys
+import tarfile
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
 
 import fishassess
+
+RELEASE = "adbe45b"
+
+
+def unpack_release(folder: Path) -> None:
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True).stdout
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder, filter="data")
+
+
+def fit_ling(tree: Path) -> tuple[float, int, int]:
+    """Wall seconds of `fit stocks/ling.yaml` in a source tree, with the lines that it prints and its plots."""
+    with tempfile.TemporaryDirectory() as out:
+        command = [sys.executable, "-m", "fishassess", "fit", "stocks/ling.yaml", "--out", out]
+        environment = os.environ | {"PYTHONPATH": str(tree), "COLUMNS": "80"}
+        began = time.perf_counter()
+        done = subprocess.run(command, cwd=tree, env=environment, capture_output=True, check=True)
+        return time.perf_counter() - began, len(done.stdout.splitlines()), len(list(Path(out).rglob("*.png")))
+
+
+def against_release(card: Scorecard, turns: int = 3) -> None:
+    """The two take turns, after one each that is not counted, so that a change in the machine's load hits both."""
+    with tempfile.TemporaryDirectory() as folder:
+        unpack_release(Path(folder))
+        released, present = zip(*[(fit_ling(Path(folder)), fit_ling(ROOT)) for _ in range(turns + 1)][1:], strict=True)
+    before, now = (statistics.median(seconds for seconds, _, _ in runs) for runs in (released, present))
+    card.row(f"fit stocks/ling.yaml at {RELEASE}, {released[0][2]} plots", before, "s")
+    card.row(f"  now, {present[0][2]} plots", now, "s")
+    card.row("  as a share", 100 * now / before, "%", 40)
+    card.row("  printed at 80 columns", present[0][1], "lines", 50)
 
 
 def stock_of(years: int) -> fishassess.Stock:
@@ -27,9 +64,12 @@ def stock_of(years: int) -> fishassess.Stock:
 
 def main() -> None:
     card, ling = Scorecard(), ("fit", ROOT / "stocks/ling.yaml", "--model", "schaefer")
+    against_release(card)
+    if "--release-only" in sys.argv:
+        card.finish()
     card.row("fishassess --help", whole_process("--help")[0], "s", 0.3)
     card.row("Ling schaefer, 1,000 replicates, without plots", whole_process(*ling, "--no-plots")[0], "s", 1.2)
-    card.row("Ling schaefer, 1,000 replicates, with plots", whole_process(*ling)[0], "s", 4)
+    card.row("Ling schaefer, 1,000 replicates, with plots", whole_process(*ling)[0], "s", 2.5)
     card.row(
         "fishassess batch configs/ci.yaml", whole_process("batch", ROOT / "configs/ci.yaml", repeats=1)[0], "s", 60
     )

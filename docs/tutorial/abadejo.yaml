@@ -3,11 +3,11 @@ name: Abadejo
 source: Cordo, INIDEP contribution 1172, Table 1
 units: {catch: t}
 
-catch: {file: abadejo.csv, column: Captura}
+catch: {file: abadejo.xlsx, column: Captura}
 indices:
   cpue:
     timing: mean
-    values: {file: abadejo.csv, column: CPUE}
+    values: {file: abadejo.xlsx, column: CPUE}
 
 models:
   free: {engine: production, form: schaefer}
