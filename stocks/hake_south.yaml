@@ -139,6 +139,7 @@ models:
   # Table 12, and so is the sum-of-products correction.
   xsa:
     engine: xsa
+    indices: [Global survey 1996-1999, Global survey 2000-2007, Juvenile survey 1995-2000, Juvenile survey 2001-2007]
     sum_of_products: correct
     plus_group: 7
     fbar_ages: [3, 6]
@@ -185,6 +186,25 @@ models:
         structure: [1764414, 1292761, 868439, 273755, 103269, 26537, 16011]
         source: Biomass from Aubone 2015, 5.3; numbers from the global survey of 1998, above
 
+  # The same data in a state-space model. The two periods of each survey differ in catchability but share their
+  # errors. These settings lower the AIC by about 75 from the defaults.
+  sam:
+    notes: Not in the report.
+    engine: sam
+    indices: [Global survey 1996-1999, Global survey 2000-2007, Juvenile survey 1995-2000, Juvenile survey 2001-2007]
+    sum_of_products: correct
+    fbar_ages: [3, 6]
+    q_plateau_age: 3
+    catch: {sd: [1, 2-7], correlation: all}
+    surveys:
+      Global survey 1996-1999: {sd: global, correlation: global}
+      Global survey 2000-2007: {sd: global, correlation: global}
+      Juvenile survey 1995-2000: {sd: juvenile}
+      Juvenile survey 2001-2007: {sd: juvenile}
+    reference_years: [2003, 2007]
+    risk:
+      f_multiplier: [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.1]
+
 # The report gives its short and medium term as 3 and 7 years, and dates none. These years reproduce its risk
 # columns: 1 January 2012 ends the third year after that of the advice, and 2015 is the seventh after 2008.
 risk:
@@ -215,6 +235,7 @@ translations:
     Juvenile survey 2001-2007: Campaña de juveniles 2001-2007
     Aubone 2015, doctoral thesis, UNGS, chapter 5, Tables 1, 5 and 11:
       Aubone 2015, tesis doctoral, UNGS, capítulo 5, Tablas 1, 5 y 11
+    Not in the report.: No figura en el informe.
     Survey density: Densidad en las campañas
     All recruitment from the Ricker curve.: Todos los reclutamientos salen de la curva de Ricker.
     ? Recruitment in 2008 is the mean of the last three years.

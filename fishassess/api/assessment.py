@@ -14,6 +14,7 @@ from fishassess.common.workers import run_jobs
 from fishassess.output.results import ModelResults, StockResults
 from fishassess.stock.case import Case
 from fishassess.stock.models.age_based import AgeBasedSettings
+from fishassess.stock.models.registry import AGE_BASED_ENGINES
 from fishassess.stock.run import Profile
 from fishassess.stock.schema import Stock
 
@@ -93,7 +94,11 @@ def age_based_models(stock: Stock) -> list[str]:
     names = [name for name, settings in stock.models.items() if isinstance(settings, AgeBasedSettings)]
     if not names:
         cause = Text("the stock has no age-based model", "el stock no tiene un modelo estructurado por edades")
-        fix = Text("Add an `aspm`, `xsa`, `sam` or `mssim` model.", "Agregue un modelo `aspm`, `xsa`, `sam` o `mssim`.")
+        fix = Text(
+            "Add a model with one of these engines: {names}.",
+            "Agregue un modelo con uno de estos motores: {names}.",
+            names=AGE_BASED_ENGINES,
+        )
         raise stock.origin.locate(bad_input(cause, fix, "models"))
     return names
 

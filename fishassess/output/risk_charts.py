@@ -71,7 +71,8 @@ def _quantiles(future: Future, target: Amount) -> Array:
 
 def target_rule(fit: Fit, target: Amount, number: int = 0) -> Rule:
     level = target.value if target.reference else target.absolute(fit.stock.units)
-    return Rule("y", level, joined(" ", terms.TARGET, target.label), "black", "dotted" if number % 2 else "dashed")
+    label = joined(" ", terms.TARGET, target.label)
+    return Rule("y", level, label, "grey" if number % 4 > 1 else "black", "dotted" if number % 2 else "dashed")
 
 
 def _history(advice: Advice, target: Amount) -> Track | None:

@@ -8,10 +8,10 @@ from fishassess.advice.outcomes import Advice
 from fishassess.common import terms
 from fishassess.common.checks import VERDICT_WORDS
 from fishassess.common.errors import FishassessError
-from fishassess.common.exhibits import Chart, Panel
+from fishassess.common.exhibits import Chart, Panel, Rule
 from fishassess.common.text import Language, Text, Words, joined, render, with_unit
 from fishassess.output.assumptions import scenario_settings, stated_differences
-from fishassess.output.blocks import Block, FigureBlock, Heading, Paragraph, Sheet, TableBlock
+from fishassess.output.blocks import Block, FigureBlock, Heading, Paragraph, Sheet, TableBlock, printed_parts
 from fishassess.output.fit_charts import catch_panel, ratio_panel, series_panel
 from fishassess.output.results import ModelResults, StockResults
 from fishassess.output.risk_charts import target_rule
@@ -32,10 +32,11 @@ from fishassess.output.summary import (
 from fishassess.stock.amounts import Amount
 
 _MOST_CAVEATS, _MOST_SCENARIOS, _MOST_MODELS, _MOST_TARGETS = 7, 6, 12, 4
-_LONGEST_NOTE = 220
-# The printed area of A4, in points; and the mean width of a character of Arial, as a share of its size.
-_PAGE_WIDTH, _PAGE_HEIGHT, _CHARACTER = 515, 745, 0.47
+_MOST_MODELS_LISTED, _LONGEST_NOTE = 7, 220
+# The printed area of A4, in points; and the mean width of a character in a wide typeface, as a share of its size.
+_PAGE_WIDTH, _PAGE_HEIGHT, _CHARACTER = 515, 755, 0.53
 _PANEL_ROW_HEIGHT = 102
+_GLOSS = Text("(CBA: biologically acceptable catch.)", "(CBA: captura biológicamente aceptable.)")
 _FONT_SIZES = (10, 9.5, 9, 8.5, 8, 7.5, 7, 6.5)
 
 
@@ -78,10 +79,10 @@ def _blocks(results: StockResults, name: str, plots: bool, stem: str) -> Iterato
     if others := other_models(results, name):
         yield Heading(2, Text("The other models of this stock", "Los otros modelos de este stock"))
         lines = [_other_model(other, outcome) for other, outcome in others.items()]
-        yield Paragraph(joined(" ", *_at_most(lines, _MOST_MODELS)))
-
-
-_GLOSS = Text("(CBA: biologically acceptable catch.)", "(CBA: captura biológicamente aceptable.)")
+        if len(lines) <= _MOST_MODELS_LISTED:
+            yield from (Paragraph(line, "bullet") for line in lines)
+        else:
+            yield Paragraph(joined(" ", *_at_most(lines, _MOST_MODELS)))
 
 
 def _at_most(lines: list[Words], most: int) -> list[Words]:
@@ -107,7 +108,8 @@ def _chart(model: ModelResults, targets: list[Amount]) -> Chart:
         if panel is not None and status in series:
             own = [target for target in targets if target.reference == reference]
             rules = [target_rule(fit, target, number) for number, target in enumerate(own)]
-            sizes.append(replace(panel, layers=[*panel.layers, *rules]))
+            drawn = [layer for layer in panel.layers if not (rules and isinstance(layer, Rule))]
+            sizes.append(replace(panel, layers=[*drawn, *rules]))
     panels += sizes[: max(4 - len(panels), len(references))]
     # A label in the title's place leaves the whole width to the data.
     panels = [replace(panel, title=panel.y_label, x_label="", y_label="") for panel in panels]
@@ -174,8 +176,14 @@ def _height(block: Block, size: float, language: Language) -> float:
             scale = {"headline": 1.7, "small": 0.9}.get(block.style, 1.0)
             return lines(joined(" ", block.lead, block.words), scale) + (0.9 if scale > 1 else 0.25) * size
         case TableBlock(table=table):
-            wraps = sum(len(render(row[0], language)) > 110 - 13 * len(row) for row in table.rows)
-            rows = len(table.rows) + wraps + (2 if len(table.headers) > 7 else 1)
-            return lines(table.title) + size + rows * (1.12 * size + 2) + sum(lines(note) for note in table.notes)
+            (part,) = printed_parts(table, language, whole=True)
+            stretch = _PAGE_WIDTH / (_CHARACTER * 0.9 * size) / sum(part.widths)
+            rows = sum(
+                max(
+                    math.ceil((len(cell) + 1) / (stretch * width)) for cell, width in zip(row, part.widths, strict=True)
+                )
+                for row in (part.headers, *part.rows)
+            )
+            return lines(table.title) + size + rows * (1.1 * size + 2) + sum(lines(note) for note in table.notes)
         case FigureBlock(chart=chart):
             return _PANEL_ROW_HEIGHT * math.ceil(len(chart.panels) / chart.columns) + 20

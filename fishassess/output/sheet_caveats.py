@@ -12,7 +12,7 @@ from fishassess.output.summary import amount, span
 # Years between the last index and the last catch from which the gap is worth telling.
 _STALE_YEARS = 3
 # These the sheet words itself, from the numbers.
-_TOLD_IN_FIGURES = {"cba_above_msy", "index_ends_early", "target_unreachable", "target_not_limiting"}
+_TOLD_IN_FIGURES = {"cba_above_msy", "index_ends_early", "target_not_limiting"}
 _MEANINGS = {
     "poorly_determined too_many_parameters prior_dominates multiple_uncertain": Text(
         "The data do not settle how large or how productive the stock is, so the advice leans on assumptions.",
@@ -77,6 +77,18 @@ _MEANINGS = {
     "cba_above_recent_catch": Text(
         "The CBA is well above recent catches: the stock's response to so much fishing has not been seen lately.",
         "La CBA supera mucho las capturas recientes: no se ha visto últimamente cómo responde el stock a tanta pesca.",
+    ),
+    "target_unreachable": Text(
+        "Closing the fishery would not be enough to meet every target in time.",
+        "Cerrar la pesquería no bastaría para cumplir a tiempo todos los objetivos.",
+    ),
+    "betas_mismatch": Text(
+        "The sustainability limits assume another level of recruitment than this model finds.",
+        "Los límites de sostenibilidad suponen un nivel de reclutamiento distinto del que estima este modelo.",
+    ),
+    "index_unused": Text(
+        "Some abundance data in the stock file could not be used by this model.",
+        "Este modelo no pudo usar parte de los datos de abundancia del archivo.",
     ),
     "cba_skewed": Text(
         "The catch that this fishing mortality would give is very uncertain.",

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import TypeVar
 
+from fishassess.advice.criteria import CRITERION_WORDS
 from fishassess.advice.outcomes import Advice, OptionRisk, Recommendation
 from fishassess.common import terms
 from fishassess.common.exhibits import Cell, Table
@@ -44,11 +45,14 @@ def cba_matrix(advice: Advice) -> Table:
         rows.setdefault(str(label), {"": label if str(label) else "CBA"})[str(heading)] = cell
     kept = _thinned(list(columns), _MOST_COLUMNS)
     cells: list[list[Cell]] = [[row.get(key) for key in ("", *kept)] for row in list(rows.values())[:_MOST_ROWS]]
+    since = Text(
+        ", with the change from {year}", ", con la variación respecto de {year}", year=int(fit.model.years[-1])
+    )
     title = Text(
-        "CBA ({unit}) by target and horizon, with the change from {year}",
-        "CBA ({unit}) según objetivo y horizonte, con la variación respecto de {year}",
+        "CBA ({unit}) by target and horizon{change}",
+        "CBA ({unit}) según objetivo y horizonte{change}",
         unit=fit.stock.units.biomass_label,
-        year=int(fit.model.years[-1]),
+        change=since if fit.model.last_catch > 0 else "",
     )
     headers = [terms.SCENARIO if several else "", *(columns[key] for key in kept)]
     return Table("sheet_cba", title, headers, cells, _part_note(len(cells) * len(kept), len(rows) * len(columns)))
@@ -83,7 +87,7 @@ def options_table(advice: Advice) -> Table:
         scenario=Text(" in scenario {name}", " del escenario {name}", name=fit.stock.words(first.scenario))
         if len(answers) < len(advice.advice)
         else "",
-        when=when(advice, Text("the horizon", "el horizonte")) if len(answers) > 1 else when(advice, first.horizon),
+        when=CRITERION_WORDS[advice.settings.criterion] if len(answers) > 1 else when(advice, first.horizon),
     )
     headers = [
         OPTION,

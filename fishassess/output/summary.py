@@ -1,6 +1,8 @@
 """The status and the advice in plain words, rounded to what is known."""
 
 from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import Literal
 
 from fishassess.advice.outcomes import Advice, Recommendation
 from fishassess.analysis.fit import Fit
@@ -29,11 +31,15 @@ def cba_figure(fit: Fit, answer: Recommendation) -> Words:
     return amount(fit, answer.cba, digits_known(answer.cba or 0.0, answer.cba_error))
 
 
-def target_words(fit: Fit, target: Amount) -> Words:
+def target_words(fit: Fit, targets: Sequence[Amount], conjunction: Literal["and", "or"]) -> Words:
     """A relative target stays relative: each draw has its own reference point, so no one tonnage stands for it."""
-    if target.reference is None:
-        return target.label if target.unit else joined(" ", target.label, fit.stock.units.biomass_label)
-    return _share_of(fit, Share(target.value), target.reference)
+    phrases: list[Words] = []
+    for reference, alike in groupby(targets, key=lambda target: target.reference):
+        if reference is None:
+            phrases += [joined(" ", each.label, "" if each.unit else fit.stock.units.biomass_label) for each in alike]
+        else:
+            phrases.append(_share_of(fit, listed([Share(each.value) for each in alike], conjunction), reference))
+    return listed(phrases, conjunction)
 
 
 def _share_of(fit: Fit, share: object, reference: str) -> Words:
@@ -52,7 +58,10 @@ def status_sentences(fit: Fit, targets: Sequence[Amount] = ()) -> Iterator[Words
     standings = [each for target in targets if (each := standing_against(fit, target))]
     yield from _size(fit, standings)
     # Where the present level is itself the reference, the stock cannot be anywhere but on it.
-    yield from (_against(fit, each) for each in standings if not (each.target.reference and fit.model.target_note))
+    told = [each for each in standings if not (each.target.reference and fit.model.target_note)]
+    for is_below in (True, False):
+        if alike := [each for each in told if (each.value < each.limit) == is_below]:
+            yield _against(fit, alike, is_below)
     if (pressure := track_of(fit, "F", "Fmsy")) is not None:
         ratio = float(pressure.point[pressure.last])
         yield Text(
@@ -100,27 +109,24 @@ def _nearest_limit(standings: list[Standing], reference: str | None, value: floa
     return min(limits, key=lambda limit: abs(limit - value), default=None)
 
 
-def _against(fit: Fit, standing: Standing) -> Words:
-    target, is_below = target_words(fit, standing.target), standing.value < standing.limit
-    words: Words = (
-        Text(
-            "The stock is already below the target of {target}",
-            "El stock ya está por debajo del objetivo de {target}",
-            target=target,
-        )
-        if is_below
-        else Text(
-            "The stock is above the target of {target}",
-            "El stock está por encima del objetivo de {target}",
-            target=target,
-        )
+def _against(fit: Fit, standings: list[Standing], is_below: bool) -> Words:
+    words: Words = Text(
+        "The stock is {side} {noun} of {targets}",
+        "El stock {side} {noun} de {targets}",
+        side=Text("already below", "ya está por debajo") if is_below else Text("above", "está por encima"),
+        noun=Text("the target", "del objetivo") if len(standings) == 1 else Text("the targets", "de los objetivos"),
+        targets=target_words(fit, [each.target for each in standings], "and"),
     )
-    if standing.chance_below is not None:
+    # A sample of draws cannot show that anything is certain.
+    chances = [
+        percent(min(max(each.chance_below, 1e-9), 1 - 1e-9)) for each in standings if each.chance_below is not None
+    ]
+    if len(chances) == len(standings):
         words = Text(
-            "{words} (probability of being below: {chance})",
-            "{words} (probabilidad de estar por debajo: {chance})",
+            "{words} (probability of being below: {chances})",
+            "{words} (probabilidad de estar por debajo: {chances})",
             words=words,
-            chance=percent(standing.chance_below),
+            chances=listed(chances),
         )
     return joined("", words, ".")
 
@@ -171,7 +177,7 @@ def _basis(advice: Advice) -> Words:
     targets = dict.fromkeys(each.target for each in answers)
     slots = {
         "risk": Share(advice.settings.max_risk),
-        "target": listed([target_words(fit, target) for target in targets], "or"),
+        "target": target_words(fit, list(targets), "or"),
         "when": when(advice, listed(sorted({each.horizon for each in answers}), "or")),
     }
     outcomes = {each.outcome for each in answers}

@@ -19,7 +19,11 @@ def browser(folder, *arguments):
     flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
     flags += ["--disable-component-update", "--disable-sync", "--allow-file-access-from-files"]
     flags += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    command = [_program("chromium", "chromium-browser", "google-chrome"), *flags, f"--user-data-dir={folder / 'profile'}"]
+    command = [
+        _program("chromium", "chromium-browser", "google-chrome"),
+        *flags,
+        f"--user-data-dir={folder / 'profile'}",
+    ]
     return subprocess.run([*command, *arguments], capture_output=True, text=True, timeout=180, check=True).stdout
 
 

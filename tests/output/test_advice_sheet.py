@@ -63,7 +63,7 @@ class Reader:
         self.catch_year = self.answers[0]["catch_year"]
         self.last_year, self.last_catch = int(self.fit.model.years[-1]), self.fit.model.last_catch
         self.targets = {each["target"]: each["limit"] for each in self.answers}
-        self.unread_targets = list(self.targets)
+        self.told = []
         self.has_unfished = self.model["engine"] != "leslie"
 
     def estimate(self, name, model=None):
@@ -101,22 +101,30 @@ class Reader:
         return reader.__name__.removeprefix("says_")
 
     def says_size(self, sentence):
-        r"(Biomass|Spawning|Females|Biomasa|Hembras).*, \d{4}: "
+        r"(Biomass|Spawning|Females|Biomasa|Hembras).*, \d{4}:"
         year = max(self.size)
         band = self.model["series_intervals"].get(self.risk["measured_on"])
         interval = [self.stock["settings"]["interval"], band["lower"][year], band["upper"][year]] if band else []
         depletion = [self.estimate("depletion")] if self.has_unfished else []
-        return [*[1] * bool(re.search("1 January|1 de enero", sentence)), int(year), self.size[year], *interval, *depletion]
+        return [
+            *[1] * bool(re.search("1 January|1 de enero", sentence)),
+            int(year),
+            self.size[year],
+            *interval,
+            *depletion,
+        ]
 
     def says_standing(self, sentence):
         "The stock is (already below|above) the target|El stock (ya )?está por"
-        target, draws = self.unread_targets.pop(0), self.fit.draws
-        assert bool(re.search("already below|ya está por debajo", sentence)) == (self.size[max(self.size)] < self.targets[target])
-        if self.risk["measured_on"] not in self.model["series_intervals"]:
-            return [self.stated(target)]
-        unfished = draws.estimates[self.fit.model.unfished_estimate] if target.endswith("B0") else 1
-        sizes = draws.series[self.risk["measured_on"]].values[:, -1]
-        return [self.stated(target), np.mean((sizes / np.maximum(unfished, 1e-100) < self.stated(target))[~np.isnan(sizes * unfished)])]
+        is_below, draws = bool(re.search("already below|ya está por debajo", sentence)), self.fit.draws
+        told = [target for target, limit in self.targets.items() if (self.size[max(self.size)] < limit) == is_below]
+        self.told += told
+        chances = []
+        for target in told if self.risk["measured_on"] in self.model["series_intervals"] else ():
+            unfished = draws.estimates[self.fit.model.unfished_estimate] if target.endswith("B0") else 1
+            sizes = draws.series[self.risk["measured_on"]].values[:, -1] / np.maximum(unfished, 1e-100)
+            chances.append(np.clip(np.mean(sizes[~np.isnan(sizes)] < self.stated(target)), 0.001, 0.999))
+        return [*map(self.stated, told), *chances]
 
     def says_pressure(self, sentence):
         "Fishing mortality in|La mortalidad por pesca de"
@@ -192,12 +200,15 @@ class Reader:
         return []
 
     def says_other_model(self, sentence):
-        r"[a-z_0-9]+: "
+        r"[a-z_0-9]+:"
         other = self.stock["models"][sentence.partition(":")[0]]
         verdict = other["risk"]["verdict"]
         assert bool(re.search(rf"\(({VERDICTS[verdict]})\)", sentence)) == (verdict != "ok")
         amounts = [each["cba"] for each in other["risk"]["advice"] if each["cba"] is not None]
-        return [*([self.estimate("depletion", other)] if self.has_unfished else []), *([ends(amounts)] if amounts else [])]
+        return [
+            *([self.estimate("depletion", other)] if self.has_unfished else []),
+            *([ends(amounts)] if amounts else []),
+        ]
 
     def fixed_paragraphs(self):
         """Those without figures of their own."""
@@ -229,7 +240,9 @@ class Reader:
             if label == "CBA":
                 catch, risks = self.answers[0]["cba"], [self.answers[0]["risk"]]
             else:
-                own = [at for at, each in enumerate(self.risk["options"]) if each["label"] == label][: len(self.targets)]
+                own = [at for at, each in enumerate(self.risk["options"]) if each["label"] == label][
+                    : len(self.targets)
+                ]
                 by_target = {self.risk["options"][at]["target"]: self.risk["options"][at] for at in own}
                 requested = self.risk["options"][own[0]]["requested_catch_by_year"]
                 median = advice.options[own[0]].future.median_catch[self.catch_year]
@@ -261,7 +274,7 @@ def test_every_sentence_and_cell_agrees_with_the_results(name, language):
         else:
             said += [reader.read(sentence) for sentence in re.split(r"(?<=\.) ", text)]
     assert {"size", "headline", "verdict", "sources"} <= set(said)
-    assert said.count("standing") == len(reader.targets) * reader.has_unfished
+    assert sorted(reader.told) == sorted(reader.targets) * reader.has_unfished
     assert said.count("other_model") == len(results.models) - 1
     assert ("above_msy" in said) == (max(reader.amounts) > (reader.estimate("MSY") or np.inf))
     assert ("stale" in said) == (reader.last_year - reader.says_stale("")[0] >= 3)
@@ -279,7 +292,12 @@ def test_every_sentence_and_cell_agrees_with_the_results(name, language):
 @pytest.mark.parametrize("name", NAMES)
 def test_titles_and_notes_of_the_shipped_stocks_are_in_spanish_too(name):
     stock = shipped(name)
-    texts = [stock.name, stock.source, stock.notes, *(each.notes for each in (*stock.models.values(), *stock.fleets.values()))]
+    texts = [
+        stock.name,
+        stock.source,
+        stock.notes,
+        *(each.notes for each in (*stock.models.values(), *stock.fleets.values())),
+    ]
     assert [text for text in filter(None, texts) if render(stock.words(text), "es") == text] == []
 
 
@@ -297,7 +315,11 @@ def test_a_relative_target_is_drawn_on_a_relative_axis_and_an_absolute_one_in_to
 
 def test_a_check_that_the_sheet_does_not_know_still_reaches_it_but_never_as_yaml():
     fit = fishassess.fit(fishassess.stock_from(simulated_document()), replicates=0)
-    checks = [Check("a", "caution", "Plain words.", "Set `x`."), Check("b", "unreliable", "`x` is odd."), Check("c", "note", "No.")]
+    checks = [
+        Check("a", "caution", "Plain words.", "Set `x`."),
+        Check("b", "unreliable", "`x` is odd."),
+        Check("c", "note", "No."),
+    ]
     caveats = [str(each) for each in decision_caveats(ModelResults(fit, kept_checks=checks))]
     assert caveats == ["A technical check failed; the technical report explains it.", "Plain words."]
 
