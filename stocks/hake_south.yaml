@@ -155,6 +155,7 @@ models:
     reference_years: [2003, 2007]
     risk:
       f_multiplier: [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.1]
+      # The report's own assumptions, in place of the fit's uncertainty. They are narrower, so the advice is a caution.
       start: {cv: 0.15, distribution: normal}
       recruitment: {sigma: range, bias_correction: false}
       scenarios:
@@ -166,6 +167,11 @@ models:
         III:
           notes: Three poor years, of 1,000 million recruits each.
           recruitment: {fixed: {2008: 1000000, 2009: 1000000, 2010: 1000000}}
+
+  xsa_full:
+    like: xsa
+    notes: The same fit, projected with the default uncertainty in place of the report's assumptions.
+    risk: {start: null, recruitment: null, scenarios: null}
 
   # Aubone 2015 (doctoral thesis, UNGS), chapter 5, whose priors and criteria are the engine's defaults. The thesis
   # does not print its catches and indices, so this model runs on those above and is not a copy of its fit.
@@ -236,6 +242,8 @@ translations:
     Aubone 2015, doctoral thesis, UNGS, chapter 5, Tables 1, 5 and 11:
       Aubone 2015, tesis doctoral, UNGS, capítulo 5, Tablas 1, 5 y 11
     Not in the report.: No figura en el informe.
+    The same fit, projected with the default uncertainty in place of the report's assumptions.:
+      El mismo ajuste, proyectado con la incertidumbre por defecto en lugar de los supuestos del informe.
     Survey density: Densidad en las campañas
     All recruitment from the Ricker curve.: Todos los reclutamientos salen de la curva de Ricker.
     ? Recruitment in 2008 is the mean of the last three years.

@@ -89,7 +89,8 @@ class Reader:
         tokens = NUMBER.findall(text)
         for value in expected:
             low, high = value if isinstance(value, list) else (value, value)
-            assert tokens and self.is_close(token := tokens.pop(0), low), (text, expected)
+            assert tokens and self.is_close(tokens[0], low), (text, expected)
+            token = tokens.pop(0)
             if not self.is_close(token, high) or (low != high and tokens and self.is_close(tokens[0], high)):
                 assert tokens and self.is_close(tokens.pop(0), high), (text, expected)
         assert not tokens, (text, expected)

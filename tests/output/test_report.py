@@ -61,7 +61,7 @@ def test_a_users_text_stays_text_and_stays_inside_the_folder(text, tmp_path, cap
     with next(out.rglob("index_fit.csv")).open(encoding="utf-8") as file:
         assert list(csv.reader(file))[1][0] == ("'=1+1" if text == "=1+1" else text)
     Terminal().results(fishassess.assess(named(text), config=QUICK))
-    assert f"{text} · {text} (production)" in capsys.readouterr().out
+    assert f"{text} · {text} (production)" in " ".join(capsys.readouterr().out.split())
 
 
 @pytest.mark.parametrize("text", ["$x_$", "_{0}"])

@@ -88,13 +88,13 @@ def keys_of(layer: Layer) -> Iterator[Key]:
         yield Key(layer.label, _look(layer))
 
 
-def bubble_keys(largest: float) -> Iterator[Key]:
+def bubble_keys(largest: float, signed: bool) -> Iterator[Key]:
     """Bubbles of round sizes, on the scale that all the panels of a chart share."""
     size = float(f"{largest:.1g}")
-    for value in (size, size / 4, -size / 4, -size):
+    for value in (size, size / 4, -size / 4, -size) if signed else (size, size / 2, size / 10):
         look = _marker(_BUBBLE_DIAMETER * np.sqrt(abs(value) / largest))
         look |= {"color": _PALETTE[0], "markerfacecolor": _PALETTE[0] if value > 0 else "white", "alpha": 0.8}
-        yield Key(Text("{sign}{size}", "{sign}{size}", sign="+" if value > 0 else "−", size=abs(value)), look)
+        yield Key(Text("{sign}{size}", "{sign}{size}", sign="−" if value < 0 else "+" * signed, size=abs(value)), look)
 
 
 class Painter(NamedTuple):

@@ -76,13 +76,13 @@ class Layout:
         if columns == 1 and any(map(grid_in, chart.panels)):
             self.size = _SIZES[2]
         self.frames = [self._frame(panel) for panel in chart.panels]
-        sizes = [np.abs(each.size) for panel in chart.panels for each in panel.layers if isinstance(each, Bubbles)]
-        self.largest_bubble = max((float(np.nanmax(size, initial=0)) for size in sizes), default=0.0) or 1.0
+        sizes = [np.asarray(each.size) for panel in chart.panels for each in panel.layers if isinstance(each, Bubbles)]
+        self.largest_bubble = max((float(np.nanmax(abs(size), initial=0)) for size in sizes), default=0.0) or 1.0
         self.height = _EDGE / 2 if compact else _EDGE
         for number, title in enumerate(filter(None, titles)):
             self._paragraph(title, self.size.font + (0 if number else 2), "#555555" if number else "black")
         if sizes:
-            keys = list(bubble_keys(self.largest_bubble))
+            keys = list(bubble_keys(self.largest_bubble, any((size < 0).any() for size in sizes)))
             self.height += self._legend(keys, _EDGE, self.height + _GAP, self.size.width) + _GAP
         for column in range(columns):
             self._place_across(self.frames[column::columns], column, columns)
