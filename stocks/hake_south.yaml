@@ -201,6 +201,7 @@ models:
     sum_of_products: correct
     fbar_ages: [3, 6]
     q_plateau_age: 3
+    recruitment: ricker      # As in the XSA.
     catch: {sd: [1, 2-7], correlation: all}
     surveys:
       Global survey 1996-1999: {sd: global, correlation: global}

@@ -137,12 +137,18 @@ def projection_settings(advice: Advice) -> Table:
         )
     keys = sorted(dict.fromkeys(key for column in columns for key in column), key=lambda key: not key)
     present = Text("Present F, which F × 1 stands for", "F actual, que corresponde a F × 1")
-    rows: list[list[Cell]] = [
-        [meaning_of(f"risk.{key}") if key else present, key, *(column.get(key) for column in columns)] for key in keys
-    ]
-    headers = [_SETTING, _KEY, *(map(fit.stock.words, scenarios) if len(columns) > 1 else [terms.VALUE])]
+    rows: list[list[Cell]] = []
+    for key in keys:
+        alike: dict[str, tuple[Cell, list[Words]]] = {}
+        for name, column in zip(scenarios, columns, strict=True):
+            if key in column:
+                alike.setdefault(str(column[key]), (column[key], []))[1].append(fit.stock.words(name))
+        for value, names in alike.values():
+            where = joined(", ", *names) if len(names) < len(scenarios) else Text("all", "todos")
+            rows.append([meaning_of(f"risk.{key}") if key else present, key, value, *[where] * (len(scenarios) > 1)])
+    headers = [_SETTING, _KEY, terms.VALUE, *[terms.SCENARIO] * (len(scenarios) > 1)]
     title = Text("Assumptions of the projection", "Supuestos de la proyección")
-    return Table("projection_settings", title, headers, rows, (), "methods", keys=2)
+    return Table("projection_settings", title, headers, rows, (), "methods")
 
 
 def sources_table(fit: Fit, advice: Advice | None) -> Table:

@@ -111,7 +111,7 @@ def _width(header: str, cells: list[str], is_text: bool) -> int:
     longest = max(map(len, cells), default=1)
     # Bold headings are wider than the figures under them.
     word = min(round(1.15 * max(map(len, header.split()), default=1)), 18)
-    return 2 + max(word, min(len(header) // 3, 16), min(longest, 28 + longest // 20 if is_text else 20, 40))
+    return 2 + max(word, min(len(header) // 3, 16), min(longest, 28 if is_text else 20))
 
 
 def _column_groups(widths: list[int], keys: int) -> list[list[int]]:
@@ -120,6 +120,6 @@ def _column_groups(widths: list[int], keys: int) -> list[list[int]]:
     for parts in range(1, len(rest) + 1):
         size = -(-len(rest) // parts)
         groups = [rest[first : first + size] for first in range(0, len(rest), size)]
-        if size == 1 or all(sum(widths[at] for at in group) <= room for group in groups):
+        if len(rest) < 4 or size == 1 or all(sum(widths[at] for at in group) <= room for group in groups):
             return [labels + group for group in groups]
     return [labels]

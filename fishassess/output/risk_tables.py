@@ -103,7 +103,7 @@ def cba_table(advice: Advice) -> Table:
     )
     following = joined(" ", terms.CATCH, year + 1) if year else Text("Catch a year later", "Captura al año siguiente")
     keys = len(columns)
-    later = [each.cba and each.catch_by_year[each.catch_year + 1] for each in advice.advice]
+    later = [each.cba and each.future.median_catch[each.catch_year + 1] for each in advice.advice]
     columns += [
         (_mass(advice, "CBA", year or ""), [_counted(advice, each.cba) for each in advice.advice]),
         (_mass(advice, terms.MONTE_CARLO_ERROR), [_counted(advice, each.cba_error) for each in advice.advice]),
@@ -157,8 +157,9 @@ def _options(
 
     def row(label: Words, requested: float | None, future: Future, risks: list[Cell]) -> list[Cell]:
         total = [future.total_biomass[horizon]] if has_total else []
-        landed = [future.landings[year]] if future.landings else []
-        amounts = [future.catch[year], *landed, future.catch[horizon], *total, future.biomass[horizon]]
+        first = future.median_catch[year]
+        landed = [first * future.landings[year] / (future.catch[year] or 1)] if future.landings else []
+        amounts = [first, *landed, future.catch[horizon], *total, future.biomass[horizon]]
         return [label, *([requested] if has_request else []), *(_counted(advice, each) for each in amounts), *risks]
 
     rows = [
@@ -186,15 +187,17 @@ def _options(
         *([_mass(advice, Text("Catch set", "Captura fijada"), year)] if has_request else []),
         _mass(advice, _TAKEN, year),
         *([_mass(advice, terms.LANDINGS, year)] if options[0].future.landings else []),
-        _mass(advice, _TAKEN, horizon),
+        _mass(advice, Text("Mean catch", "Captura media"), horizon),
         *([_mass(advice, terms.TOTAL_BIOMASS, horizon)] if has_total else []),
         _mass(advice, _measured(advice), horizon),
         *(Text("Risk < {target}", "Riesgo < {target}", target=target.label) for target in targets),
     ]
     title = joined(", ", Text("Options to {horizon}", "Opciones hasta {horizon}", horizon=horizon), scenario)
     note = Text(
-        "Means over the simulations. Catch taken falls short of the catch set where the stock cannot yield it.",
-        "Promedios de las simulaciones. La captura obtenida es menor que la fijada si el stock no alcanza.",
+        "The first year's catch is a median, as the CBA is; the rest are means over the simulations. Catches fall "
+        "short of what is set where the stock cannot yield it.",
+        "La captura del primer año es una mediana, como la CBA; el resto son promedios de las simulaciones. La "
+        "captura es menor que la fijada si el stock no alcanza.",
     )
     return Table(name, title, headers, rows, [note], "risk", detail)
 

@@ -4,6 +4,7 @@ import shlex
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
+from typing import Any
 
 from fishassess.common import terms
 from fishassess.common.checks import VERDICT_WORDS, Check
@@ -57,8 +58,20 @@ class Body:
             fit, advice = model.fit, model.advice
             tables = [model_settings(fit), index_settings(fit), *([projection_settings(advice)] if advice else [])]
             yield from ((name, table) for table in (*tables, sources_table(fit, advice)) if table.rows)
-            yield from ((name, exhibit) for part in model.parts for exhibit in part.exhibits)
+            # The advice comes before any further analysis that shares its section.
+            parts = sorted(model.parts, key=lambda part: part.key not in ("fit", "risk"))
+            yield from ((name, self._translated(exhibit)) for part in parts for exhibit in part.exhibits)
         yield from (("", exhibit) for findings in self.results.findings for exhibit in findings.exhibits)
+
+    def _translated(self, exhibit: Exhibit) -> Exhibit:
+        """Engines name indices and fleets as the stock file's keys do."""
+
+        def words(value: Any) -> Any:
+            return self.results.stock.words(value) if isinstance(value, str) else value
+
+        if isinstance(exhibit, Chart):
+            return replace(exhibit, panels=[replace(panel, title=words(panel.title)) for panel in exhibit.panels])
+        return replace(exhibit, rows=[[words(row[0]), *row[1:]] for row in exhibit.rows])
 
     def _blocks(self) -> Iterator[Block]:
         yield Heading(0, Text("Technical report", "Informe técnico"))
@@ -177,14 +190,16 @@ def _is_printed(table: Table) -> bool:
 
 
 def _distinct(exhibits: Iterator[tuple[str, Exhibit]]) -> Iterator[tuple[str, Exhibit]]:
-    """An engine may list again the data that it was given."""
-    seen = set()
+    """An engine may list again the data that it was given, and an analysis what it found for the whole stock."""
+    owners: dict[str, str] = {}
     for name, exhibit in exhibits:
         if isinstance(exhibit, Table):
-            content = repr([[str(each) for each in exhibit.headers], [list(row) for row in exhibit.rows]])
-            if exhibit.topic == "data" and content in seen:
+            content = repr(
+                [[str(each) for each in exhibit.headers], [[str(cell) for cell in row] for row in exhibit.rows]]
+            )
+            if content in owners and (not name or not owners[content]):
                 continue
-            seen.add(content)
+            owners[content] = name
         yield name, exhibit
 
 

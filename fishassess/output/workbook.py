@@ -50,6 +50,10 @@ def _fill(sheet: Any, table: Table, caption: Words, notice: Words, language: Lan
     sheet.freeze_panes = sheet.cell(_FIRST_ROW + 1, 2)
 
 
+def _letters(word: str) -> int:
+    return len(word) if word.isalpha() else 0
+
+
 def _sheet_name(table: Table, language: Language) -> str:
     """In English the name of the table's CSV file; in Spanish its title, without what is in brackets."""
     if language == "en":
@@ -58,7 +62,11 @@ def _sheet_name(table: Table, language: Language) -> str:
     if len(" ".join(words)) > _LONGEST_SHEET_NAME:
         words = [word for word in words if word not in _DISPENSABLE]
     # The end of a title tells it from its fellows (a year, a scenario), so the longest words give way.
-    while len(" ".join(words)) > _LONGEST_SHEET_NAME and len(longest := max(words, key=len)) > 5:
+    while (
+        len(" ".join(words)) > _LONGEST_SHEET_NAME
+        and len(longest := max(words, key=_letters)) > 5
+        and _letters(longest)
+    ):
         words[words.index(longest)] = longest[:4] + "."
     return " ".join(words)[:_LONGEST_SHEET_NAME].strip() or "Tabla"
 
