@@ -50,6 +50,7 @@ models:
   aspm:
     notes: The report estimates steepness but does not print it; 0.75 is assumed.
     engine: aspm
+    uncertainty: narrow
     pulse: {time: 0}
     parameters: {R0: estimated, h: 0.75}
     risk: {control: catch}

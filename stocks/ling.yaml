@@ -50,6 +50,7 @@ models:
   fox: {engine: production, form: fox}
   aspm:
     engine: aspm
+    uncertainty: narrow      # As in the paper: only the variation that is stated below.
     reference_years: [1995, 1997]
     parameters:
       h: {fixed: 0.5}

@@ -36,6 +36,7 @@ models:
   published:
     notes: K and h as printed. The report's 19 recruitment deviations are not printed, and are left out.
     engine: aspm
+    uncertainty: narrow
     parameters:
       K: {fixed: 132041}
       h: {fixed: 0.6}
@@ -50,6 +51,7 @@ models:
   estimated:
     notes: As the report fitted it, with K, h and 19 deviations from two survey points. The data cannot tell them.
     engine: aspm
+    uncertainty: narrow
     deviations: {min: -0.69, max: 1.09}
     parameters:
       h: {max: 0.9}

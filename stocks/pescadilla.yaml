@@ -55,6 +55,7 @@ models:
   aspm:
     notes: The report's steepness (Table 4), with its catch taken on 1 January.
     engine: aspm
+    uncertainty: narrow
     pulse: {time: 0}
     parameters: {R0: estimated, h: 0.6}
     risk: {control: catch}

@@ -14,11 +14,11 @@ from fishassess.engines.likelihood.profile import CUTOFF
 from fishassess.engines.results import IndexFit, Profile
 from fishassess.output.fit_tables import index_label, interval_words, label_of
 from fishassess.output.rounding import percent
-from fishassess.output.standing import Track, index_over_catchability, track_of
+from fishassess.output.standing import Track, estimate_of, index_over_catchability, track_of
 
 _CLOUD = 500
 _MOST_RISE = 6.0
-# How far above a ratio's estimate, or above 1, its interval or its draws may stretch an axis.
+# How far above the estimates an interval, a draw or a reference point may stretch an axis.
 _MOST_STRETCH = 3.0
 
 
@@ -43,8 +43,11 @@ def fit_charts(fit: Fit) -> Iterator[Chart]:
         yield Chart("profiles", Text("Likelihood profiles", "Perfiles de verosimilitud"), panels, "diagnostics")
 
 
-def _reference(fit: Fit, name: str) -> float | None:
-    return fit.estimates[name].value if name in fit.estimates else None
+def _reference(fit: Fit, name: str, label: Words, series: str) -> list[Layer]:
+    """Its line, unless it is so far above the series as to flatten it."""
+    level, values = estimate_of(fit, name), fit.solution.point.series[series].values
+    is_near = level and level <= _MOST_STRETCH * np.nanmax(values, initial=0)
+    return [Rule("y", level, label, "black")] if level and is_near else []
 
 
 def catch_panel(fit: Fit) -> Panel:
@@ -53,8 +56,7 @@ def catch_panel(fit: Fit) -> Panel:
     if landed := fit.solution.point.series.get("landings"):
         discards = Text("Discards", "Descartes")
         layers = [Bars(catch.years, catch.values[0], discards, 4), Bars(landed.years, landed.values[0], terms.LANDINGS)]
-    if sustainable := _reference(fit, "MSY"):
-        layers.append(Rule("y", sustainable, terms.MSY, "black"))
+    layers += _reference(fit, "MSY", terms.MSY, "catch")
     return Panel(terms.YEAR, label_of(fit, "catch").heading, layers)
 
 
@@ -96,10 +98,10 @@ def track_layers(fit: Fit, track: Track, label: Words = terms.ESTIMATE, colour: 
 def series_panel(fit: Fit, name: str, with_indices: bool = True) -> Panel:
     track = track_of(fit, name)
     layers = track_layers(fit, track) if track else []
-    if name == fit.model.status_series and (biomass := _reference(fit, "Bmsy")):
-        layers.append(Rule("y", biomass, terms.BMSY, "black"))
-    if name == "F" and (rate := _reference(fit, "Fmsy")):
-        layers.append(Rule("y", rate, terms.FMSY, "black"))
+    if track and name == fit.model.status_series:
+        layers += _reference(fit, "Bmsy", terms.BMSY, name)
+    if name == "F":
+        layers += _reference(fit, "Fmsy", terms.FMSY, name)
     if with_indices and name == "biomass" == fit.model.status_series:
         layers += [
             Points(years, values, joined(" / ", fit.stock.words(index), "q"), colour)

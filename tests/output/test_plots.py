@@ -103,8 +103,8 @@ def test_the_index_is_drawn_over_q_beside_the_biomass_and_with_its_error():
     fit = charts()[0]
     observed, (bars,) = fit.solution.indices[0].observed, layers("index_fit", Points)
     observed = observed[np.isfinite(observed)]
-    assert layers("biomass", Points)[0].y == pytest.approx(observed / value(fit, "q"))
-    assert np.log(bars.upper / observed) == pytest.approx(1.644854 * value(fit, "sigma"))
+    assert layers("biomass", Points)[0].y == pytest.approx(observed / value(fit, "q_cpue"))
+    assert np.log(bars.upper / observed) == pytest.approx(1.644854 * value(fit, "sigma_cpue"))
 
 
 def test_every_option_is_on_one_plot_in_the_targets_own_terms():
