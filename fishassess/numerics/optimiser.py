@@ -71,6 +71,7 @@ def minimise(
     iterations: int = 300,
     difference: float = _DIFFERENCE,
     rivals: bool = False,
+    stop_gain: float = _STOP_GAIN,
 ) -> Minima:
     """Minimise from each row of `starts`. Bounds broadcast against it; equal bounds hold a variable fixed.
 
@@ -97,7 +98,7 @@ def minimise(
             jacobian = np.nan_to_num(derivatives(objective, *here, central, difference), posinf=0, neginf=0)
             local = _LocalModel(objective, *here, jacobian, slopes[rows], curvatures[rows], lower[rows], upper[rows])
             velocity, gain = local.step(damping[rows])
-            done = ~(gain > _STOP_GAIN)
+            done = ~(gain > stop_gain)
             if done.any():
                 converged[rows[done]] = local.step(np.minimum(damping[rows], 1.0))[1][done] < _CONVERGED_GAIN
                 if done.all():
