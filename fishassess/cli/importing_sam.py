@@ -17,6 +17,7 @@ def import_sam(
     folder: Annotated[Path, Argument(help="A folder with cn.dat, survey.dat and the rest, and perhaps model.cfg.")],
     out: Annotated[Path, Option(metavar="STOCK.yaml", help="The stock file to write.")],
     cfg: Annotated[Path | None, Option(metavar="FILE", help="The settings, if not the folder's model.cfg.")] = None,
+    tuning: Annotated[Path | None, Option(metavar="FILE", help="The surveys, if not survey.dat.")] = None,
     force: Force = False,
     file: Annotated[
         list[str] | None, Option(metavar="ROLE=FILE", help="Name a data file, such as cn=numbers.txt. Repeatable.")
@@ -26,7 +27,8 @@ def import_sam(
     from fishassess.api.exchange import save_stock
     from fishassess.stock.sam_folder import importing
 
-    imported = importing.import_sam(folder, cfg, files=named_files(file))
+    files = named_files(file) | ({"survey": str(tuning)} if tuning else {})
+    imported = importing.import_sam(folder, cfg, files=files)
     for warning in imported.warnings:
         print_note(f"Warning: {warning}", to_stderr=True)
     save_stock(imported.stock, out, comment=with_warnings(_COMMENT, imported.warnings), overwrite=force)

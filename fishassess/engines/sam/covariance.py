@@ -6,6 +6,7 @@ import numpy as np
 
 from fishassess.common.arrays import Array, Flags
 from fishassess.engines.sam.laplace import Marginal
+from fishassess.engines.sam.structure import NO_KEY
 from fishassess.numerics.banded import band_places
 
 # A difference is this share of the parameter's standard error were the others known, and at most the next figure.
@@ -16,13 +17,26 @@ _TOLERANCE = 1e-15
 _FLAT = 0.01
 
 
-def hessian_at(optimum: Marginal, free: Flags) -> Array:
-    """Forward differences of the exact gradient in the `free` parameters. The other rows and columns are zero."""
+def centred_directions(optimum: Marginal) -> Array:
+    """A column for each parameter, which moves it alone, except that q follows an exponent to keep its mean level.
+
+    Otherwise the two would lie on a ridge whose narrowness depends on the unit of the numbers.
+    """
+    rows, at, directions = optimum.density.rows, optimum.joint.rows, np.eye(len(optimum.parameters))
+    both = np.flatnonzero((rows.level != NO_KEY) & (rows.power != NO_KEY))
+    served = np.bincount(rows.level[rows.level != NO_KEY])[rows.level[both]]
+    np.subtract.at(directions, (rows.level[both], rows.power[both]), (at.response[0] * at.log_sum)[both] / served)
+    return directions
+
+
+def hessian_at(optimum: Marginal, directions: Array, free: Flags) -> Array:
+    """Forward differences of the exact gradient along the `free` directions. Other rows and columns are zero."""
     columns = np.zeros((len(free), len(free)))
-    steps = np.fmin(_DIFFERENCE / np.sqrt(np.abs(np.diag(optimum.information))), _LONGEST_DIFFERENCE)
+    curvature = np.abs(np.diag(directions.T @ optimum.information @ directions))
+    steps = np.fmin(_DIFFERENCE / np.sqrt(curvature), _LONGEST_DIFFERENCE)
     for key in np.flatnonzero(free):
-        near = optimum.moved(optimum.parameters + steps * (np.arange(len(free)) == key), _TOLERANCE)
-        columns[key] = np.nan if near is None else free * (near.gradient - optimum.gradient) / steps[key]
+        near = optimum.moved(optimum.parameters + steps[key] * directions[:, key], _TOLERANCE)
+        columns[key] = np.nan if near is None else free * ((near.gradient - optimum.gradient) @ directions) / steps[key]
     return (columns + columns.T) / 2
 
 
@@ -45,13 +59,14 @@ class JointNormal:
     def __init__(self, optimum: Marginal, lower: Array, upper: Array) -> None:
         self.optimum, self.drift = optimum, optimum.drift_and_information[0]
         self.at_bound = (optimum.parameters <= lower) | (optimum.parameters >= upper)
+        self._directions = centred_directions(optimum)
         with np.errstate(all="ignore"):
-            self.hessian = hessian_at(optimum, ~self.at_bound)
-        self.flat, self.is_saddle = flat_parameters(self.hessian, ~self.at_bound)
+            hessian = hessian_at(optimum, self._directions, ~self.at_bound)
+        self.flat, self.is_saddle = flat_parameters(hessian, ~self.at_bound)
         self.free = ~self.at_bound & ~self.flat
+        self._hessian = hessian[np.ix_(self.free, self.free)]
         # Its columns are independent directions of error in the parameters, each one standard error long.
-        self._root = np.zeros((len(lower), self.free.sum()))
-        self._root[self.free] = np.linalg.inv(np.linalg.cholesky(self.hessian[np.ix_(self.free, self.free)])).T
+        self._root = self._directions[:, self.free] @ np.linalg.inv(np.linalg.cholesky(self._hessian)).T
 
     @property
     def standard_errors(self) -> Array:
@@ -61,7 +76,8 @@ class JointNormal:
     @property
     def remainder(self) -> Array:
         """The Hessian less the average information, which gives searches on like data a head start."""
-        return np.where(np.outer(self.free, self.free), self.hessian - self.optimum.information, 0)
+        along, back = self._directions[:, self.free], np.linalg.inv(self._directions)[self.free]
+        return back.T @ (self._hessian - along.T @ self.optimum.information @ along) @ back
 
     @cached_property
     def _within_years(self) -> Array:

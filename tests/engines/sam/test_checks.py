@@ -52,7 +52,9 @@ def test_faults_of_the_fit_are_named(truth, model, expected):
 
 def test_a_stalled_search_and_a_saddle_are_unreliable(monkeypatch):
     monkeypatch.setattr(trust_region, "_ITERATIONS", 1)
-    monkeypatch.setattr(covariance, "hessian_at", lambda optimum, free: np.diag([-1.0] + [1.0] * (len(free) - 1)))
+    monkeypatch.setattr(
+        covariance, "hessian_at", lambda optimum, directions, free: np.diag([-1.0] + [1.0] * (len(free) - 1))
+    )
     assert found(Truth(2, 8).document()) >= {
         ("not_converged", "unreliable"),
         ("hessian_not_positive_definite", "unreliable"),

@@ -52,6 +52,15 @@ def test_results_do_not_depend_on_units():
     assert other.nll == pytest.approx(fitted(power_max_age=1).nll, abs=1e-6)
     for name in ("ssb", "F", "catch"):
         assert other.series[name] == pytest.approx(fitted(power_max_age=1).series[name], rel=1e-4)
+    errors = [each.solution.details["sam"]["series"]["ssb"]["log_se"] for each in (other, fitted(power_max_age=1))]
+    assert errors[0] == pytest.approx(errors[1], rel=1e-3)
+
+
+def test_a_loose_exponent_is_no_ridge_however_large_the_numbers():
+    truth = Truth(2, 10, survey_sd=0.6)
+    truth.catch = 1e9 * truth.catch
+    fit = fit_document(truth.document(power_max_age=1))
+    assert fit.solution.details["sam"]["parameters"][0]["se"] > 10 and "parameter_on_ridge" not in codes(fit)
 
 
 @pytest.mark.parametrize("model", [{}, {"recruitment_process": "curve", "recruitment": "ricker"}])
