@@ -1,6 +1,7 @@
 """Checks on how a stock file was read, and on what a model leaves unused."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from fishassess.common.checks import Check
@@ -34,35 +35,43 @@ def _worded(doubt: Problem) -> Text:
 
 def case_checks(case: Case) -> list[Check]:
     """The checks on the input that belong with every fit of this model."""
-    return [*input_checks(case.stock), *usage_checks(case)]
+    return [*input_checks(case.stock), *usage_checks([case])]
 
 
-def usage_checks(case: Case) -> Iterator[Check]:
-    """An index that no model fits, though none leaves it out by name, was surely meant to count."""
-    stock = case.stock
-    fitted = {name for model in stock.models for name in used_indices(Case(stock, model))}
-    lost = [name for name in unusable_indices(case) if name not in fitted] if case.settings.indices is None else []
-    for name in lost:
-        by_age = stock.indices[name].at_age is not None
+def usage_checks(cases: Sequence[Case]) -> Iterator[Check]:
+    """Names what these models leave unused, those that leave the same together."""
+    models_by_keys = defaultdict(list)
+    for case in cases:
+        lost = _lost_indices(case)
+        yield from (_lost_index_check(case, name) for name in lost)
+        told = [("indices", name) for name in lost]
+        if keys := tuple(".".join(map(str, path)) for path in unused_inputs(case) if path not in told):
+            models_by_keys[keys].append(case.name)
+    for keys, models in models_by_keys.items():
         finding = Text(
-            "Index {name} is not used: engine {engine} cannot fit an index {kind}.",
-            "El índice {name} no se usa: el motor {engine} no puede ajustar un índice {kind}.",
-            name=name,
-            engine=case.settings.engine,
-            kind=Text("at age", "por edad") if by_age else Text("without ages", "sin edades"),
-        )
-        step = Text(
-            "Add a model that can, or list the indices to fit in `indices` under model '{model}'.",
-            "Agregue un modelo que pueda, o enumere los índices a ajustar en `indices`, en el modelo '{model}'.",
-            model=case.name,
-        )
-        yield Check("index_unused", "caution", finding, step)
-    told = [("indices", name) for name in lost]
-    if keys := [".".join(map(str, path)) for path in unused_inputs(case) if path not in told]:
-        finding = Text(
-            "Model '{model}' is fitted without: {keys}.",
-            "El modelo '{model}' se ajusta sin: {keys}.",
-            model=case.name,
-            keys=keys,
+            "Not used in fitting {models}: {keys}.", "No se usa al ajustar {models}: {keys}.", models=models, keys=keys
         )
         yield Check("input_unused", "note", finding)
+
+
+def _lost_indices(case: Case) -> list[str]:
+    """An index that no model fits, though this one does not leave it out by name, was surely meant to count."""
+    fitted = {name for model in case.stock.models for name in used_indices(Case(case.stock, model))}
+    return [name for name in unusable_indices(case) if name not in fitted] if case.settings.indices is None else []
+
+
+def _lost_index_check(case: Case, name: str) -> Check:
+    by_age = case.stock.indices[name].at_age is not None
+    finding = Text(
+        "Index {name} is not used: engine {engine} cannot fit an index {kind}.",
+        "El índice {name} no se usa: el motor {engine} no puede ajustar un índice {kind}.",
+        name=name,
+        engine=case.settings.engine,
+        kind=Text("at age", "por edad") if by_age else Text("without ages", "sin edades"),
+    )
+    step = Text(
+        "Add a model that can, or list the indices to fit in `indices` under model '{model}'.",
+        "Agregue un modelo que pueda, o enumere los índices a ajustar en `indices`, en el modelo '{model}'.",
+        model=case.name,
+    )
+    return Check("index_unused", "caution", finding, step)

@@ -6,7 +6,8 @@ from typing import Annotated
 from typer import Option
 
 from fishassess.cli.messages import print_note
-from fishassess.cli.options import Force, OneStock, OutputOptions, RunOptions, Seed, Stocks
+from fishassess.cli.options import Force, Lang, OneStock, OutputOptions, RunOptions, Seed, Stocks
+from fishassess.common.text import Text
 
 
 def simulate(
@@ -31,7 +32,7 @@ def simulate(
 
 
 def check(options: OutputOptions, stocks: Stocks = None) -> None:
-    """Validate stock files, show the data as understood, and say which engines they can feed. Writes nothing."""
+    """Validate stock files, and show the data as read, every assumption, and the usable engines. Writes nothing."""
     from fishassess.api import authoring
     from fishassess.cli.runner import profile_from, run_stocks
 
@@ -40,17 +41,25 @@ def check(options: OutputOptions, stocks: Stocks = None) -> None:
 
 def init(
     engine: Annotated[
-        str | None, Option(metavar="NAME", help="production (default), aspm, xsa, mssim or leslie.")
+        str | None, Option(metavar="NAME", help="Default: production. A wrong name lists them all.")
     ] = None,
     example: Annotated[str | None, Option(metavar="NAME", help="Copy a shipped stock instead, such as ling.")] = None,
     out: Annotated[Path | None, Option(metavar="FILE", help="Default: <name>.yaml, here.")] = None,
+    workbook: Annotated[bool, Option("--workbook", help="Put the tables in an Excel workbook to fill in.")] = False,
+    lang: Annotated[Lang, Option(help="Language of the comments, the names and the workbook.")] = Lang.en,
     force: Force = False,
 ) -> None:
     """Write a commented, runnable stock file to start from."""
     from fishassess.api import authoring
 
-    path = authoring.init(out, engine=engine, example=example, overwrite=force)
-    print_note(f"Written to {path}. Try: fishassess fit {path}")
+    path = authoring.init(out, engine=engine, example=example, overwrite=force, lang=lang.value, workbook=workbook)
+    note = Text(
+        "Written to {files}. Try: fishassess fit {path}",
+        "Escrito en {files}. Pruebe: fishassess fit {path} --lang es",
+        files=[str(path), *([str(path.with_suffix(".xlsx"))] if workbook else [])],
+        path=str(path),
+    )
+    print_note(note.render(lang.value))
 
 
 def schema() -> None:

@@ -1,6 +1,6 @@
 """The account of a file as a table, as a note, and as plain values for the result document."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 from typing import Any
 
 from fishassess.common.exhibits import Cell, Table
@@ -36,15 +36,21 @@ def _quoted(passed: Passed) -> str:
     return f"'{passed.example}'" if passed.example else ""
 
 
-def account_table(accounts: Iterable[tuple[Words, Account]]) -> Table:
-    """`accounts` pairs each with what its file was read for."""
+def account_table(accounts: Mapping[str, Account]) -> Table:
+    """`accounts` are by the key that each was read for. A sheet that none of them reads is listed once, at the end."""
     rows: list[list[Cell]] = []
-    for purpose, account in accounts:
-        source = joined(", ", purpose, account.path.name, account.sheet or "")
+    read = {(account.path, account.sheet) for account in accounts.values()}
+    idle = {}
+    for key, account in accounts.items():
+        source = joined(", ", key, account.path.name, account.sheet or "")
         rows.append([source, account.read, joined("; ", Text("read", "leídas"), *account.assumed)])
         for each in account.passed:
-            outcome = Text("passed over: {reason}", "omitidas: {reason}", reason=REASONS[each.reason])
-            rows.append(["", each.place, joined(", ", outcome, _quoted(each))])
+            reason = Text("passed over: {reason}", "omitidas: {reason}", reason=REASONS[each.reason])
+            if each.reason not in ("other_sheet", "hidden_sheet"):
+                rows.append(["", each.place, joined(", ", reason, _quoted(each))])
+            elif (account.path, each.place) not in read:
+                idle[f"{account.path.name}, {each.place}"] = reason
+    rows += [[sheet, Text("all", "todas"), reason] for sheet, reason in idle.items()]
     headers = [Text("Table", "Tabla"), Text("Cells", "Celdas"), Text("What became of them", "Qué se hizo con ellas")]
     title = Text("Cells read and passed over", "Celdas leídas y omitidas")
     return Table("cells_read", title, headers, rows, (), "data")

@@ -59,11 +59,11 @@ def cut_number(events: list[Any]) -> Cut | None:
         else:
             runs.append([event])
     pairs = [
-        (left, right, digits[0])
+        (left, right, found[0])
         for run in runs
         for left, right in itertools.pairwise(run)
         if not (left.style or right.style) and re.fullmatch(r"[-+]?[\d.]+", left.value)
-        if (digits := re.match(r"[\d.]+", right.value)) and is_number(f"{left.value},{digits[0]}")
+        if (found := re.match(r"[\d.]+", right.value)) and is_number(f"{left.value},{found[0]}")
     ]
     for left, right, digits in pairs:
         if re.match(r"0\d", digits):

@@ -111,7 +111,7 @@ def _unit(column: Column, dimension: Dimension) -> Unit | None:
 
 def _unit_name(column: Column, dimension: Dimension, sizes: Mapping[str, float]) -> str | None:
     unit = _unit(column, dimension)
-    return unit and next((name for name, size in sizes.items() if unit.has_size(size)), None)
+    return next((name for name, size in sizes.items() if unit and unit.has_size(size)), None)
 
 
 def _ages(records: Records, name: str) -> tuple[Array, list[Check]]:

@@ -81,7 +81,8 @@ class InlineTable:
     def _dated_rows(self, first: int, last: int) -> Iterator[tuple[list[int | None], Any, KeyPath]]:
         rows = self._source.values
         if isinstance(rows, list) and len(rows) == last - first + 1:
-            yield from (([first + at], row, (*self._path, at)) for at, row in enumerate(rows))
+            for at, row in enumerate(rows):
+                yield [first + at], row, (*self._path, at)
         else:
             cause = Text(
                 "the years {first}-{last} need a list of {count}",
