@@ -89,12 +89,11 @@ def reason_to_pass(label: str, values: Sequence[str], at_top: bool) -> Reason | 
     if is_note(label):
         return "note"
     filled = [text for text in values if not is_missing(text)]
+    numeric = [text for text in filled if holds_digit(text)]
     if resembles_value(label):
-        is_footnote = not any(map(holds_digit, filled)) and not is_failed_formula(label)
-        return "note" if is_footnote and not _RUN_TOGETHER.match(label) else None
+        return None if numeric or is_failed_formula(label) or _RUN_TOGETHER.match(label) else "note"
     if filled and all(is_unit(text) and not text.isdigit() for text in filled):
         return "units"
-    numeric = [text for text in filled if holds_digit(text)]
     if at_top and filled and all(_SCALED_UNIT.match(text) or not resembles_value(text) for text in numeric):
         return "units"
     is_prose = all(not resembles_value(text) and _TWO_WORDS.search(f"{label} {text}") for text in numeric)

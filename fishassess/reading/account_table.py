@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from fishassess.common.exhibits import Cell, Table
-from fishassess.common.text import Text, Words, as_string, joined
+from fishassess.common.text import Text, as_string, joined
 from fishassess.reading.account import REASONS, Account, Passed
 
 

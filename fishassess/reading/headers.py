@@ -30,7 +30,7 @@ _SYNONYMS = {
 _ENGLISH = {synonym: word for word, synonyms in _SYNONYMS.items() for synonym in synonyms}
 _BRACKETED = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
 _SUMMARY = re.compile(r"((grand |gran |sub)?total(es|s)?|suma?|promedio|media|mean|average)\b.*")
-_NOTE = re.compile(r"(fuentes?|sources?|notas?|notes?|obs|observaci\w+|comentarios?|comments?|elaborad\w+|ref)\b.*")
+_NOTE = re.compile(r"(fuentes?|sources?|notas?|notes?|obs|observaci\w+|comentarios?|comments?|elaborad\w+)\b.*")
 _AGE = re.compile(
     r"(?P<before>\+|>=|≥)? ?(?:(?:[a-z]?[ _.]?|[a-z]+[ _.])(?:age|edad)|grupo|group|[aexn])?[ _.]?(?P<inside>\+)?"
     r"(?P<age>\d{1,3})(?:[.,]0+)?(?: ?(?:anos?|years?|yrs?))?"

@@ -13,7 +13,8 @@ MISSING_SIGNS = frozenset(
     {"", "-", "--", "–", "—", "s/d", "s.d.", "sd", "n/d", "nd", "na", "n/a", "#n/a", "#n/d", "nan", "null"}
 )
 _FAILED_FORMULA = re.compile(r"=.+|#[¡¿]?[^\W\d][\w/]*[!?]|#{3,}|Err:\d+")
-_LEADING_NUMBER = re.compile(r"[\s<>≤≥~≈±(\['\"$*+−-]*[.,]?\d")
+# A footnote opens like "(1) Includes" or "* 2020 is", and is no value.
+_LEADING_NUMBER = re.compile(r"(?!\(?\d\) +[^\W\d]|\*+ \d+:? [^\W\d]{2})[\s<>≤≥~≈±(\['\"$*+−-]*[.,]?\d")
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:

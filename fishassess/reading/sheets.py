@@ -83,7 +83,10 @@ def sheet_of(path: Path, name: str | None, rows: Sequence[Row], hidden: bool = F
 
 
 def text_form(sheet: Sheet) -> list[Words]:
-    """How a text file was found to be written."""
+    """How a file was found to be written."""
+    if sheet.delimiter is None and sheet.path.suffix.lower() in (".xls", ".ods"):
+        # calamine does not tell them from empty cells.
+        return [Text("formula errors count as blanks", "los errores de fórmula cuentan como celdas vacías")]
     if sheet.delimiter is None or sheet.encoding is None:
         return []
     marks = {"\t": Text("tabs", "tabuladores"), " ": Text("spaces", "espacios")}
@@ -109,7 +112,7 @@ def find_delimiter(text: str) -> str | None:
     # Where every line has the same number of words and the first has no comma, commas are decimal marks.
     by_spaces = {len(re.sub(r" +\(", "(", line).split()) for line in lines}
     is_spaced = len(by_spaces) == 1 and by_spaces != {1} and not any(mark in lines[0] for mark in evenness)
-    if is_spaced or best < min(2, len(lines)):
+    if (is_spaced and evenness["\t"] + evenness[";"] < 2) or best < min(2, len(lines)):
         return None
     # Commas come last because decimal commas also cut lines evenly.
     return next(delimiter for delimiter, count in evenness.items() if 2 * count > best)

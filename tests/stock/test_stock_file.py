@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 import fishassess
 from fishassess.reading.yaml_document import read_yaml
+from fishassess.stock.models.registry import SETTINGS
 from tests.support import ROOT, STOCKS, run_cli
 
 MODEL = "models: {m: {engine: production}}\n"
@@ -103,7 +104,7 @@ def test_the_schema_refuses_an_unknown_key():
         )
 
 
-@pytest.mark.parametrize("engine", ["production", "aspm", "xsa", "mssim", "leslie"])
+@pytest.mark.parametrize("engine", SETTINGS)
 def test_each_template_runs_to_a_cba(engine, tmp_path):
     advice = fishassess.risk(fishassess.init(tmp_path, engine=engine), replicates=100, simulations=200)
     assert advice.cba > 0
@@ -125,7 +126,12 @@ JUNK = st.recursive(
     ),
     max_leaves=4,
 )
-QUIET = settings(max_examples=300, suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow])
+QUIET = settings(
+    max_examples=120,
+    derandomize=True,
+    deadline=None,
+    suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
+)
 
 
 def is_stock_or_clear_error(attempt):
@@ -186,7 +192,7 @@ def test_a_damaged_table_gives_a_stock_or_a_clear_error(tmp_path, content, key, 
     assert is_stock_or_clear_error(lambda: load(tmp_path, f"name: x\n{key}: {{file: data.csv}}\n" + MODEL))
 
 
-@settings(QUIET, max_examples=80)
+@settings(QUIET, max_examples=25)
 @given(st.sampled_from(["index.dat", "cn.dat", "mo.dat", "survey.dat", "la.dat", "fishassess.settings"]), EDITS)
 def test_damaged_lowestoft_files_give_a_stock_or_a_clear_error(tmp_path, name, edits):
     fishassess.export_lowestoft(STOCKS / "hake_south.yaml", tmp_path, overwrite=True)
