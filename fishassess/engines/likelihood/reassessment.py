@@ -5,6 +5,7 @@ The estimator is the point fit's: priors keep their centres, and bounds stay as 
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -22,7 +23,9 @@ from fishassess.numerics.optimiser import Minima, minimise
 _CATCH, _SET = "catch_by_set", "set"
 # On the search scale, so 0.1% for most parameters.
 _NEAR_BOUND = 1e-3
-_WARM_ITERATIONS = 15
+_ITERATIONS = 20
+# In log-likelihood. Stopping here leaves a parameter within a thousandth of its standard error.
+_STOP_GAIN, _SAME_VALUE = 3e-7, 1e-4
 _RESTART_DEPLETIONS = (0.01, 0.1, 0.4, 0.8)
 _RESTART_SHARES = (0.5, 0.7, 0.85, 0.97)
 
@@ -102,16 +105,22 @@ def _sets(points: Array) -> Integers:
 
 
 def _search(objective: IndexObjective, space: _SetSpace, starts: Array) -> Minima:
-    """From last year's optimum; and where that does not settle, again from the best of a spread of starts."""
-    found = minimise(objective, starts, *space.bounds(starts), _sets(starts), False, _WARM_ITERATIONS)
-    rows = np.flatnonzero(~found.converged)
-    if len(rows) and len(space.free) > 1:
-        again = np.vstack([found.points[rows], _best_restart(objective, space, found.points[rows])])
-        second = descend(objective, again, *space.bounds(again), _sets(again), True, 40)
-        best = np.argmin(second.values.reshape(2, -1), axis=0) * len(rows) + np.arange(len(rows))
-        found.points[rows], found.values[rows] = second.points[best], second.values[best]
-        found.converged[rows] = second.converged[best]
+    """From last year's optimum. Only a search that does not settle gets exact slopes, and then other starts."""
+    quick = partial(minimise, objective, iterations=_ITERATIONS, stop_gain=_STOP_GAIN)
+    found = quick(starts, *space.bounds(starts), _sets(starts), central=False)
+    if len(rows := np.flatnonzero(~found.converged)):
+        points = found.points[rows]
+        _keep_better(found, quick(points, *space.bounds(points), _sets(points), central=True))
+    if len(rows := np.flatnonzero(~found.converged)):
+        points = np.vstack([found.points[rows], _best_restart(objective, space, found.points[rows])])
+        _keep_better(found, descend(objective, points, *space.bounds(points), _sets(points), True, _ITERATIONS))
     return found
+
+
+def _keep_better(found: Minima, later: Minima) -> None:
+    for row, point, value, converged in zip(_sets(later.points), later.points, later.values, later.converged, strict=True):
+        if value < found.values[row] + (_SAME_VALUE if converged else -_SAME_VALUE):
+            found.points[row], found.values[row], found.converged[row] = point, value, converged
 
 
 def _best_restart(objective: IndexObjective, space: _SetSpace, points: Array) -> Array:
