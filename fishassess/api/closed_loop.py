@@ -18,7 +18,7 @@ from fishassess.common.findings import Findings
 from fishassess.common.text import Text
 from fishassess.common.workers import using_cores
 from fishassess.output.results import ModelResults, StockResults
-from fishassess.stock.mse import Mse, OperatingModelSettings
+from fishassess.stock.mse import Mse
 from fishassess.stock.procedures import PERFECT, Procedure
 from fishassess.stock.risk import Risk
 from fishassess.stock.run import Profile
@@ -31,7 +31,7 @@ Written = Mapping[str, Any]
 def mse(subject: Fit | StockSource, target: str | float | None = None, **arguments: Any) -> Findings:
     """Test management procedures in closed loop. `values` of the result is what the JSON has under `mse`.
 
-    `subject` is a stock, or a fit to be its only operating model. The arguments are those of `assess_mse`.
+    `subject` is a stock, or a fit, which also stands for `model`. The arguments are those of `assess_mse`.
     """
     return assess_mse(subject, target, **arguments).findings[0]
 
@@ -59,8 +59,9 @@ def assess_mse(
     """As `mse`, with the fits behind it, ready for `write_results`.
 
     `keys` are those of the `mse` block, and override it. `operating_model` and `procedure` choose among the block's.
-    `model` names models of the file to be the operating models instead, and `assess`, `rule` and `catch` give other
-    procedures. `tune` tunes every procedure, or none. `paths` simulations are written out one by one. The work runs
+    `model` keeps those that rest on the named models of the file, or else takes these as they are. `assess`, `rule`
+    and `catch` give other procedures.
+    `tune` tunes every procedure, or none. `paths` simulations are written out one by one. The work runs
     on `workers` processes, or on the Dask cluster at `scheduler`. `fits` already made are not made again.
     """
     if paths < 0 or (workers is not None and workers < 1):
@@ -73,12 +74,9 @@ def assess_mse(
         fits, model, subject = [replace(subject, run=subject.run.overridden(profile))], subject.name, subject.stock
     stock = as_stock(subject)
     overrides = question_in(profile.risk or Risk()).overridden(Mse.read({"target": target} | keys))
-    if model:
-        truths = {name: OperatingModelSettings(model=name) for name in _listed(model)}
-        overrides = overrides.model_copy(update={"operating_models": truths})
     raise_if_any(overrides.unknown_names(stock.models, stock.indices))
     settings = (stock.mse or Mse()).overridden(overrides)
-    cases = operating_settings(stock, settings, _listed(operating_model))
+    cases = operating_settings(stock, settings, _listed(operating_model), _listed(model))
     with using_cores(workers) if workers else nullcontext(), runner_for(scheduler) as runner:
         results = _fitted(stock, [each.model or "" for each in cases.values()], fits, profile)
         try:

@@ -62,7 +62,7 @@ def run_steps(
             except FishassessError as error:
                 results.failures.setdefault(name, error)
     if "mse" in names or ("report" in names and stock.mse is not None):
-        _add_closed_loop(results, () if stock.mse and stock.mse.operating_models else models, profile)
+        _add_closed_loop(results, models, profile)
     return with_alternatives(results, profile) if "report" in names else results
 
 

@@ -15,6 +15,7 @@ from fishassess.common.arrays import Integers
 from fishassess.common.errors import bad_input, suggest
 from fishassess.common.text import Text
 from fishassess.stock.amounts import Amount
+from fishassess.stock.case import Case
 from fishassess.stock.mse import Conditions, Mse, OperatingModelSettings, is_quota
 from fishassess.stock.risk import OPTION_KEYS, Risk, Scenario
 from fishassess.stock.schema import Stock
@@ -65,16 +66,25 @@ def chosen(available: Mapping[str, Item], names: Sequence[str], what: Text) -> d
     return {name: item for name, item in available.items() if name in names or not names}
 
 
-def operating_settings(stock: Stock, settings: Mse, names: Sequence[str] = ()) -> dict[str, OperatingModelSettings]:
-    """Each with its `model`: the one stated, or that of its own name, or the stock's first."""
-    first = next(iter(stock.models))
-    stated = settings.inherited_operating_models()
+def operating_settings(
+    stock: Stock, settings: Mse, names: Sequence[str] = (), models: Sequence[str] = ()
+) -> dict[str, OperatingModelSettings]:
+    """Those with these `names` and `models`, if any are given. A model that none rests on becomes one itself.
+
+    Each has its `model`: the one stated, or that of its own name, or the stock's first.
+    """
+    first, stated = next(iter(stock.models)), settings.inherited_operating_models()
     if not stated:
-        stated = {name: OperatingModelSettings() for name in (stock.models if names else [first])}
-    return {
+        stated = {name: OperatingModelSettings() for name in (stock.models if names or models else [first])}
+    cases = {
         name: each.model_copy(update={"model": each.model or _model_of(name, stated, stock) or first})
-        for name, each in chosen(stated, names, Text("operating model", "modelo operativo")).items()
+        for name, each in stated.items()
     }
+    if models:
+        cases = {name: each for name, each in cases.items() if each.model in models}
+        lacking = [Case(stock, name).name for name in models if all(each.model != name for each in cases.values())]
+        cases |= {name: OperatingModelSettings(model=name) for name in lacking}
+    return chosen(cases, names, Text("operating model", "modelo operativo"))
 
 
 def _model_of(name: str, stated: Mapping[str, OperatingModelSettings], stock: Stock) -> str | None:
