@@ -25,22 +25,26 @@ def _past(model: AgeModel, draws: Draws) -> AtAge:
 
 @dataclass(frozen=True)
 class NumbersGauge:
-    """Numbers in `columns` on 1 January, and the share of them alive on average over the sampling `period`."""
+    """Numbers in `columns` on 1 January, and the share of them alive on average over the sampling `period`.
+
+    With `at_midpoint` it is the numbers alive halfway through the period, to all of which a power applies.
+    """
 
     model: AgeModel
     columns: slice
     period: tuple[float, float]
+    at_midpoint: bool = False
 
     def _measured(self, year: AtAge) -> Measured:
         numbers, pressure, mortality = (np.broadcast_to(each, year.numbers.shape)[..., self.columns] for each in year)
         fishery, (start, end) = self.model.fishery, self.period
-        if isinstance(fishery, Continuous):
+        if isinstance(fishery, Continuous) and not self.at_midpoint:
             alive = mean_survival(pressure + mortality, np.array(start), np.array(end))
         else:
             time = (start + end) / 2
             alive = fishery.survival(mortality, pressure, time, fishery.fishing_part(time))
-        size = numbers.sum(axis=-1)
-        return Measured(size, sum_over_ages(numbers, alive) / np.maximum(size, 1e-300))
+        size, present = numbers.sum(axis=-1), sum_over_ages(numbers, alive)
+        return Measured(present) if self.at_midpoint else Measured(size, present / np.maximum(size, 1e-300))
 
     def past(self, draws: Draws) -> Measured:
         return self._measured(_past(self.model, draws))
@@ -64,7 +68,7 @@ class BiomassGauge:
 
     def _factors(self, draws: Draws) -> tuple[Array, Array]:
         """Weight and selectivity, each (draws or 1, years, ages)."""
-        weight = self.weight[None, :-1]
+        weight = self.weight[None, : len(self.model.years)]
         if self.selectivity is None:
             return weight, np.ones_like(weight)
         return weight, self.selectivity(draws.state)[: weight.shape[1]].transpose(1, 0, 2)

@@ -20,7 +20,7 @@ Data = TypeVar("Data", bound=DataTable)
 
 
 def longer_case(case: Case, records: Records, row: int, fleet_shares: Array, usual_years: tuple[int, int]) -> Case:
-    """Biology carries on at its mean over `usual_years`, and covariates at their overall mean.
+    """Biology and discarding carry on at their mean over `usual_years`, and covariates at their overall mean.
 
     The catch is divided by `fleet_shares`, in the order of `case.catches`. Catch at age is left to the caller.
     """
@@ -34,13 +34,16 @@ def longer_case(case: Case, records: Records, row: int, fleet_shares: Array, usu
         name: table.with_cells(_lacking(table, years, (table.years[0], table.years[-1])))
         for name, table in stock.covariates.items()
     }
-    changes = {
+    changes: dict[str, Any] = {
         "catch": stock.catch and followed_by(stock.catch, years, {None: records.catch[row]}),
         "fleets": fleets,
         "indices": {name: _longer_index(name, index, records, row) for name, index in stock.indices.items()},
         "biology": stock.biology and _carried_on(stock.biology, years, usual_years),
         "covariates": covariates,
     }
+    for key in ("landings_at_age", "discards_at_age"):
+        if (part := getattr(stock, key)) is not None:
+            changes[key] = part.with_cells(_lacking(part, years, usual_years))
     settings = case.settings
     return replace(case, stock=stock.model_copy(update=changes)).with_settings(
         years=settings.years and (settings.years[0], int(years[-1])),
