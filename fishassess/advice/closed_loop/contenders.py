@@ -71,8 +71,10 @@ def usual_procedures(study: Study) -> dict[str, Procedure]:
     """A constant catch, three rules on the best index, and a control rule. The quick ones are tuned."""
     written: dict[str, dict[str, Any]] = {"constant": {"catch": study.timetable.last_quota, "tune": "catch"}}
     for index in usable_indices(study)[:1]:
-        written["two_over_three"] = {"two_over_three": {"index": index}}
-        written["islope"] = {"islope": {"index": index}}
+        # Rules that multiply the last quota would never open a closed fishery.
+        if study.timetable.last_quota:
+            written["two_over_three"] = {"two_over_three": {"index": index}}
+            written["islope"] = {"islope": {"index": index}}
         written["chr"] = {"chr": {"index": index}, "tune": "multiplier"}
     if (model := usual_assessor(study)) is not None:
         written["refit"] = {"assess": model, "rule": USUAL_RULE}
