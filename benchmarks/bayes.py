@@ -58,7 +58,7 @@ def albacore(folder: Path) -> Document:
         "process_sd": _inverse_gamma(3.785518, 0.010223),
         "sigma": _inverse_gamma(1.708603, 0.008613854),
     }
-    model = {"engine": "production", "method": "bayes", "parameters": parameters}
+    model = {"engine": "production", "method": "bayes", "uncertainty": "narrow", "parameters": parameters}
     return {"name": "Albacore", "catch": data["catch"], "indices": {"cpue": data["cpue"]}, "models": {"bayes": model}}
 
 
@@ -78,7 +78,13 @@ def swordfish(folder: Path, **changes: object) -> Document:
         "process_sd": _inverse_gamma(4, 0.01),
         "sigma": _inverse_gamma(0.001, 0.001),
     }
-    model = {"engine": "production", "method": "bayes", "form": "pella_tomlinson", "parameters": parameters}
+    model = {
+        "engine": "production",
+        "method": "bayes",
+        "uncertainty": "narrow",
+        "form": "pella_tomlinson",
+        "parameters": parameters,
+    }
     model |= {"index_error": "added", "early_process_sd": 0.01, **changes}
     catch = _columns(folder / "catch.csv")["catch"]
     return {"name": "Swordfish", "catch": catch, "indices": indices, "models": {"bayes": model}}
@@ -234,7 +240,13 @@ def calibration_ranks(stocks: int, **sampler: int) -> dict[str, Array]:
     biomass = histories(catch, truth["r"], truth["K"], 1.0, 1.0, truth["process_sd"], generator)
     truth["depletion"] = biomass[-1] / truth["K"]
     parameters = {name: _lognormal(*arguments) for name, arguments in priors.items()}
-    model = {"engine": "production", "method": "bayes", "parameters": parameters, "sampler": sampler}
+    model = {
+        "engine": "production",
+        "method": "bayes",
+        "uncertainty": "narrow",
+        "parameters": parameters,
+        "sampler": sampler,
+    }
     ranks = []
     for stock in np.flatnonzero(np.isfinite(biomass[-1]))[:stocks].tolist():
         index = truth["q_a"][stock] * biomass[:-1, stock] * generator.lognormal(0, truth["sigma_a"][stock], len(catch))

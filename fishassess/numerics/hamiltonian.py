@@ -78,6 +78,10 @@ class HamiltonianChains:
         acceptance, divergent, points = (np.stack(each) for each in zip(*made, strict=True))
         return Transitions(points, acceptance, divergent)
 
+    def affordable(self, most_calls: float) -> float:
+        """About how many more iterations would bring the gradients computed so far up to `most_calls`."""
+        return (most_calls - self.gradient_calls) / (min(self._path_length / self.step_size, _MOST_STEPS) + 0.5)
+
     def _transition(self, most_steps: int) -> tuple[Array, Flags]:
         generator, whitening, chains = self._generator, self._whitening, self._points.shape[1]
         # A random length avoids paths that return to their start; a random step lets a chain out of a narrow place.

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fishassess.common.arrays import Array, Integers
+from fishassess.common.arrays import Array, Flags, Integers
 
 _GOLDEN = (np.sqrt(5) - 1) / 2
 
@@ -18,17 +18,21 @@ def bisect(rising: Callable[[Array], Array], lower: Array, upper: Array, steps: 
     return upper
 
 
-def bracketed_root(rising: Callable[[Array, Integers], Array], lower: Array, upper: Array, tolerance: float) -> Array:
+def bracketed_root(
+    rising: Callable[[Array, Integers], Array], lower: Array, upper: Array, tolerance: float, batch: int = 0
+) -> Array:
     """As `bisect`, in fewer steps, for a costly function that may be −inf on the low side.
 
     `rising` takes points and the rows they belong to. A row is done when its value is within `tolerance` of zero.
     Regula falsi with the Illinois rule takes over from bisection once both ends have a modest value.
+    `batch` is how many points cost about as much as one; with few rows, several bisections are then made in one call.
     """
     lower, upper, rows = lower.copy(), upper.copy(), np.arange(len(lower))
     low, high = np.full(len(lower), -np.inf), np.full(len(lower), np.inf)
+    _bisect_ahead(rising, (lower, upper), (low, high), batch)
     root, last_above = upper.copy(), np.zeros(len(lower), dtype=bool)
     for _ in range(80):
-        modest = (low[rows] > -1) & (high[rows] < 3)
+        modest = _is_modest(low[rows], high[rows])
         share = np.divide(low[rows], low[rows] - high[rows], out=np.full(len(rows), 0.5), where=modest)
         trial = lower[rows] + share * (upper[rows] - lower[rows])
         value = np.nan_to_num(rising(trial, rows), nan=-np.inf, neginf=-np.inf)
@@ -52,6 +56,28 @@ def bracketed_root(rising: Callable[[Array, Integers], Array], lower: Array, upp
         if not len(rows):
             break
     return root
+
+
+def _is_modest(low: Array, high: Array) -> Flags:
+    return (low > -1) & (high < 3)
+
+
+def _bisect_ahead(
+    rising: Callable[[Array, Integers], Array], ends: tuple[Array, Array], values: tuple[Array, Array], batch: int
+) -> None:
+    """Narrow the brackets in place, evaluating at once every point that the next few bisections could visit."""
+    (lower, upper), (low, high) = ends, values
+    while len(rows := np.flatnonzero(~_is_modest(low, high) & (upper - lower > 1e-12 * (1 + np.abs(upper))))):
+        if (levels := (batch // len(rows)).bit_length() - 1) < 2:
+            return
+        grid = np.linspace(lower[rows], upper[rows], 2**levels + 1).T
+        inner = rising(grid[:, 1:-1].ravel(), np.repeat(rows, 2**levels - 1)).reshape(len(rows), -1)
+        found = np.column_stack([low[rows], np.where(np.isnan(inner), -np.inf, inner), high[rows]])
+        each, left = np.arange(len(rows)), np.zeros(len(rows), dtype=np.int64)
+        for level in reversed(range(levels)):
+            left += 2**level * (found[each, left + 2**level] < 0)
+        lower[rows], upper[rows] = grid[each, left], grid[each, left + 1]
+        low[rows], high[rows] = found[each, left], found[each, left + 1]
 
 
 def maximise(function: Callable[[Array], Array], grid: Array, count: int, steps: int = 32) -> Array:

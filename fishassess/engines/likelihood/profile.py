@@ -11,7 +11,8 @@ from fishassess.numerics.optimiser import Minima, information
 # Half the 95% point of chi-square with one degree of freedom.
 CUTOFF = 1.92
 _POINTS_EACH_SIDE = 12
-_ITERATIONS = 25
+# Searching by depletion is costly, and a fit that it can help is done in a few steps.
+_ITERATIONS, _SECOND_ITERATIONS = 25, 15
 _WIDENINGS = 5
 # On the search scale. In a very narrow valley the curvature at the optimum is no guide to the width.
 _LEAST_REACH = 0.1
@@ -61,7 +62,13 @@ def _held(objective: IndexObjective, at: int, grid: Array, starts: list[Array], 
     lower, upper = np.tile(space.lower, (rows, 1)), np.tile(space.upper, (rows, 1))
     lower[:, at] = upper[:, at] = np.tile(grid, len(starts))
     minima = descend(
-        objective, np.concatenate(starts), lower, upper, iterations=_ITERATIONS, depletion=np.full(rows, depletion)
+        objective,
+        np.concatenate(starts),
+        lower,
+        upper,
+        iterations=_ITERATIONS,
+        depletion=np.full(rows, depletion),
+        second_iterations=_SECOND_ITERATIONS,
     )
     best = np.argmin(minima.values.reshape(len(starts), -1), axis=0) * len(grid) + np.arange(len(grid))
     return Minima(minima.points[best], minima.values[best], minima.converged[best])

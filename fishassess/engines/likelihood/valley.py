@@ -19,6 +19,9 @@ _NARROW, _VERY_NARROW = 50.0, 5000.0
 _DEPLETION_BOUNDS = np.log([1e-6, 10.0])
 # Solving for K leaves rounding noise that a smaller difference would magnify.
 _DIFFERENCE = 1e-4
+_EXACT = 1e-11
+# Up to this many trajectories, the loop over years costs more than the arithmetic.
+_BATCH = 512
 
 
 def with_depletion(objective: IndexObjective, points: Array, at: int, depletion: Array, tolerance: float) -> Array:
@@ -33,7 +36,7 @@ def with_depletion(objective: IndexObjective, points: Array, at: int, depletion:
 
     solved = points.copy()
     ends = np.full(len(points), space.lower[at]), np.full(len(points), space.upper[at])
-    solved[:, at] = bracketed_root(excess, *ends, tolerance)
+    solved[:, at] = bracketed_root(excess, *ends, tolerance, _BATCH if tolerance <= _EXACT else 0)
     return solved
 
 
@@ -45,7 +48,7 @@ class _ByDepletion:
     at: int
 
     def original(self, points: Array) -> Array:
-        return with_depletion(self.objective, points, self.at, np.exp(points[:, self.at]), 1e-11)
+        return with_depletion(self.objective, points, self.at, np.exp(points[:, self.at]), _EXACT)
 
     def predict(self, points: Array) -> Array:
         return self.objective.predict(self.original(points))
@@ -75,6 +78,7 @@ def descend(
     iterations: int = 150,
     depletion: Array | None = None,
     rivals: bool = False,
+    second_iterations: int = 60,
 ) -> Minima:
     """As `minimise`, then again by depletion wherever the valley is too narrow for it.
 
@@ -99,7 +103,14 @@ def descend(
         points[:, at], lower[:, at], upper[:, at] = logs[rows], *_DEPLETION_BOUNDS
         surface = _ByDepletion(objective, at)
         again = minimise(
-            surface, points, lower, upper, problems[rows], iterations=60, difference=_DIFFERENCE, rivals=rivals
+            surface,
+            points,
+            lower,
+            upper,
+            problems[rows],
+            iterations=second_iterations,
+            difference=_DIFFERENCE,
+            rivals=rivals,
         )
         kept = again.values <= found.values[rows] + 1e-6
         found.points[rows[kept]] = surface.original(again.points)[kept]

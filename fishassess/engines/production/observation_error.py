@@ -121,7 +121,9 @@ class ProductionModel(LikelihoodModel):
             each.name: biomass_within_year(biomass, fraction) if (fraction := each.index.year_fraction) else biomass
             for each in self.observations
         }
-        per_catch = _reciprocal(values["catch_by_set"]) if "catch_by_set" in values else self._per_catch
+        per_catch = (
+            _reciprocal(values["catch_by_set"]) if "catch_by_set" in values and shortfall.any() else self._per_catch
+        )
         return Trajectory(abundance, shortfall * per_catch, biomass[:, -1] / values["K"])
 
     def describe(self, values: dict[str, Array]) -> Draws:

@@ -64,6 +64,7 @@ class StateSpaceDensity:
         named = {self._row[each.name] for each in priors.parameters}
         self._open_rows = np.array([row for row in range(edges[3], len(names)) if row not in named], dtype=np.int64)
         self.dimensions = len(self._bounded_rows) + len(self._open_rows)
+        self.size = self.dimensions + sum(len(each.positions) for each in observations)
         first_index = min((int(each.positions[0]) for each in observations), default=0)
         self._early = first_index if settings.early_process_sd else 0
         self._early_log_sd = np.log(settings.early_process_sd or 1.0)

@@ -16,7 +16,7 @@ from fishassess.engines.production.bayes.priors import Priors
 from fishassess.engines.production.population import carried_forward
 from fishassess.engines.production.quantities import SHAPES
 from fishassess.numerics.chain_diagnostics import Mixing, mixing_of
-from fishassess.numerics.hamiltonian import HamiltonianChains
+from fishassess.numerics.hamiltonian import HamiltonianChains, Transitions
 from fishassess.stock.case import Case
 from fishassess.stock.models.production import ProductionSettings, SamplerSettings
 from fishassess.stock.run import Run
@@ -24,7 +24,9 @@ from fishassess.stock.run import Run
 # Sampling goes on until every quantity has this R-hat and effective size. Medians alone need less than intervals.
 MEDIANS_R_HAT, MEDIANS_SIZE = 1.05, 400
 _INTERVALS_R_HAT, _INTERVALS_SIZES = 1.01, (1000, 20_000)
-_FIRST_ROUND = 100
+_FIRST_ROUND, _FEWEST_ITERATIONS = 100, 20
+# A gradient costs about the same up to this many coordinates and observations.
+_MOST_CALLS, _USUAL_SIZE = 40_000, 120
 # With a larger share of divergent paths the draws are thrown away and made again with shorter steps.
 MOST_DIVERGENT = 0.005
 _RETRIES, _SHORTER = 2, 0.6
@@ -71,9 +73,16 @@ def sample_posterior(
     # However low the limit, there must be room for the draws that were asked for.
     limit = max(options.max_iterations, math.ceil(2 * run.replicates / options.chains))
     first_round = min(max(_FIRST_ROUND, math.ceil(run.replicates / options.chains)), limit)
-    rounds, retries = [chains.sample(first_round)], _RETRIES
+    most_calls = _most_calls(options, density, run.replicates)
+    fewest = max(_FEWEST_ITERATIONS, math.ceil(run.replicates / options.chains))
+
+    def advance(iterations: int, at_least: int) -> Transitions:
+        return chains.sample(int(min(iterations, max(at_least, chains.affordable(most_calls)))))
+
+    rounds, retries = [advance(first_round, fewest)], _RETRIES
     while True:
-        if retries and np.concatenate([each.divergent for each in rounds]).mean() > MOST_DIVERGENT:
+        diverges = np.concatenate([each.divergent for each in rounds]).mean() > MOST_DIVERGENT
+        if diverges and retries and chains.affordable(most_calls) * _SHORTER >= first_round:
             chains.step_size *= _SHORTER
             rounds, retries = [chains.sample(first_round)], retries - 1
             continue
@@ -112,13 +121,20 @@ def sample_posterior(
             chains.gradient_calls,
         )
         done = _share_done(posterior, run.replicates)
-        finished = done >= 1 or len(points) >= limit
+        finished = done >= 1 or len(points) >= limit or chains.affordable(most_calls) < _FEWEST_ITERATIONS
         report_progress(_TASK, 1.0 if finished else max(done, len(points) / limit))
         if finished:
             return posterior
         # Aim a little past the estimate, since each look at the chains has its own cost.
         wanted = math.ceil(len(points) * min(1.15 / max(done, 0.1), 4))
-        rounds.append(chains.sample(min(wanted, limit) - len(points)))
+        rounds.append(advance(min(wanted, limit) - len(points), 1))
+
+
+def _most_calls(options: SamplerSettings, density: StateSpaceDensity, replicates: int) -> float:
+    """The work allowed, in gradients, unless the user sets a length. It is counted, not timed, so that runs repeat."""
+    if options.model_fields_set & {"warmup", "max_iterations"}:
+        return math.inf
+    return _MOST_CALLS * max(1.0, replicates / 1000) / max(1.0, density.size / _USUAL_SIZE) ** 0.5
 
 
 def _share_done(posterior: Posterior, replicates: int) -> float:

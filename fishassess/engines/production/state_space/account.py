@@ -23,8 +23,8 @@ LABELS = {
 }
 _FEW_EFFECTIVE, _TOO_FEW_EFFECTIVE = 150, 30
 _LOWEST_SURVIVAL = 0.5
-# Advice does not rest on these, so one outside its interval is only a note.
-_NUISANCES = ("sigma_", "q_", "power_", "effort_msy_", "process_sd")
+# Parameters trade off along a ridge and often disagree; it is a caution only when the state of the stock does.
+_STATUS = {"B_last", "depletion", "B_over_Bmsy", "F_over_Fmsy"}
 
 
 def _described(name: Text, parameter: Parameter, values: dict[str, Array]) -> Words:
@@ -118,7 +118,7 @@ def interval_checks(point: Draws, draws: Draws, interval: float, next_step: Word
             "natural y previas débiles, que la estimación omite; confíe en los intervalos.",
             names=outside,
         )
-        matters = any(not name.startswith(_NUISANCES) for name in outside)
+        matters = not _STATUS.isdisjoint(outside)
         yield Check(
             "estimate_outside_interval", "caution" if matters else "note", finding, next_step if matters else ""
         )
