@@ -118,7 +118,9 @@ def _biomass_and_catch(fit: Fit) -> Chart:
         for colour, (name, label) in enumerate((("biomass", terms.TOTAL_BIOMASS), ("ssb", terms.SPAWNING_BIOMASS)))
     ]
     title = Text("Total biomass, spawning biomass and catch", "Biomasa total, biomasa reproductiva y captura")
-    return Chart("biomass_and_catch", title, [Panel(terms.YEAR, fit.stock.units.biomass_label, layers)])
+    return Chart(
+        "biomass_and_catch", title, [Panel(terms.YEAR, with_unit(terms.BIOMASS, fit.stock.units.biomass_label), layers)]
+    )
 
 
 def ratio_label(fit: Fit, reference: str) -> Words:

@@ -1,10 +1,8 @@
 """A chart as a matplotlib figure, or as image files."""
 
 import io
-import struct
 import threading
 import warnings
-import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
@@ -20,6 +18,7 @@ from matplotlib.ticker import FixedFormatter, FixedLocator, NullLocator
 
 from fishassess.common.exhibits import Chart
 from fishassess.common.text import Language, Words
+from fishassess.output.drawing.canvas import StampingCanvas, png_bytes
 from fishassess.output.drawing.layers import Painter
 from fishassess.output.drawing.layout import KEY_WIDTH, TICK_GAP, TICK_LENGTH, Frame, Layout
 from fishassess.output.drawing.lettering import FONT, LEADING
@@ -37,6 +36,8 @@ _STYLE: Any = {
     "axes.titley": 1.0,
     "grid.color": "#E6E6E6",
     "grid.linewidth": 0.6,
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
     "savefig.bbox": None,
     "svg.hashsalt": "fishassess",
     **{
@@ -52,7 +53,7 @@ _drawing = threading.Lock()
 def figure_of(chart: Chart, language: Language = "en", caption: Words = "", warning: Words = "") -> Figure:
     """A new figure, which the caller may change and save."""
     with _styled():
-        figure = Figure(layout="none")
+        figure = Figure()
         FigureCanvasAgg(figure)
         _compose(figure, Layout(chart, language, (chart.title, caption), warning, compact=False))
     return figure
@@ -90,8 +91,8 @@ def _styled() -> Iterator[None]:
 @cache
 def _reused_figure(font_size: float) -> Figure:
     """Making axes and their ticks takes longer than drawing them, so each chart takes over those of the last."""
-    figure = Figure(layout="none")
-    FigureCanvasAgg(figure)
+    figure = Figure()
+    StampingCanvas(figure)
     return figure
 
 
@@ -149,17 +150,4 @@ def _image(figure: Figure, kind: str, dpi: int) -> bytes:
         return image.getvalue()
     figure.savefig(image, format="rgba", dpi=dpi)
     width, height = figure.canvas.get_width_height()
-    return _png(np.frombuffer(image.getbuffer(), np.uint8).reshape(height, 4 * width), dpi)
-
-
-def _png(rows: Any, dpi: int) -> bytes:
-    """RGBA rows, unfiltered. Choosing a filter for each row, as Pillow does, takes longer than drawing a chart."""
-    height, width, per_metre = len(rows), rows.shape[1] // 4, round(dpi / 0.0254)
-    chunks = (
-        b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 6, 0, 0, 0),
-        b"pHYs" + struct.pack(">IIB", per_metre, per_metre, 1),
-        b"IDAT" + zlib.compress(np.pad(rows, ((0, 0), (1, 0))).data, 2),
-        b"IEND",
-    )
-    framed = (struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk)) for chunk in chunks)
-    return b"\x89PNG\r\n\x1a\n" + b"".join(framed)
+    return png_bytes(np.frombuffer(image.getbuffer(), np.uint8).reshape(height, 4 * width), dpi)

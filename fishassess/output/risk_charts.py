@@ -97,7 +97,10 @@ def _every_option(advice: Advice, options: list[OptionRisk], answers: list[Recom
     if len(answers) == 1 and answers[0].outcome == "found":
         quantiles = _quantiles(answers[0].future, target)
         spread = joined(", ", "CBA", interval_words(advice.fit))
-        layers += [Line(years, quantiles[_MEDIAN], "CBA", "black"), Band(years, *quantiles[[0, -1]], spread, "grey")]
+        layers += [
+            Line(years, quantiles[_MEDIAN], "CBA", "black"),
+            Band(years, quantiles[0], quantiles[-1], spread, "grey"),
+        ]
     layers += [
         target_rule(advice.fit, each, at) for at, each in enumerate(dict.fromkeys(each.target for each in answers))
     ]

@@ -131,7 +131,9 @@ def _in_figures(model: ModelResults) -> Iterator[tuple[str, Words]]:
             ),
         )
     sustainable = estimate_of(fit, "MSY") or 0.0
-    if sustainable > 0 and (ratios := [each.cba / sustainable for each in answers if (each.cba or 0) > sustainable]):
+    if sustainable > 0 and (
+        ratios := [each.cba / sustainable for each in answers if each.cba and each.cba > sustainable]
+    ):
         words = Text(
             "{subject} {ratio} times the maximum sustainable yield ({amount} {unit}), and could not be kept up.",
             "{subject} {ratio} veces el rendimiento máximo sostenible ({amount} {unit}), y no podría mantenerse.",

@@ -234,7 +234,7 @@ def models_side_by_side(results: StockResults) -> Table | None:
                 with_unit(name, fit.engine if fit.engine != name else ""),
                 track and float(track.point[track.last]),
                 *(estimate_of(fit, key) for key in ("depletion", "F_over_Fmsy", "MSY")),
-                model.advice and cba_range(model.advice),
+                cba_range(model.advice) if model.advice else None,
                 VERDICT_WORDS[model.verdict],
             ]
         )

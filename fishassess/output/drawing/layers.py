@@ -124,10 +124,7 @@ class Painter(NamedTuple):
             case Grid():
                 self._grid(layer)
             case Rule():
-                ends, place = ([0, 1], [layer.at] * 2), self.axes.get_yaxis_transform()
-                if layer.axis == "x":
-                    ends, place = ends[::-1], self.axes.get_xaxis_transform()
-                self.axes.add_artist(Line2D(*ends, transform=place, label=self._text(layer.label), **_look(layer)))
+                self._rule(layer)
             case Region():
                 self._region(layer)
 
@@ -144,6 +141,12 @@ class Painter(NamedTuple):
         if (alone := known[1:-1] & ~known[:-2] & ~known[2:]).any():
             look |= {"marker": "_", "markersize": 8, "markeredgewidth": 1.5, "markevery": alone.tolist()}
         self.axes.add_artist(Line2D(x, y, label=self._text(layer.label), **look))
+
+    def _rule(self, layer: Rule) -> None:
+        x, y, place = [0.0, 1.0], [layer.at] * 2, self.axes.get_yaxis_transform()
+        if layer.axis == "x":
+            x, y, place = y, x, self.axes.get_xaxis_transform()
+        self.axes.add_artist(Line2D(x, y, transform=place, label=self._text(layer.label), **_look(layer)))
 
     def _points(self, layer: Points) -> None:
         x, y = np.asarray(layer.x), np.asarray(layer.y)
