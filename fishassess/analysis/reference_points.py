@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fishassess.analysis.exploitation import exploitation_chart, exploitation_of
 from fishassess.analysis.fit import Fit
 from fishassess.common import terms
 from fishassess.common.arrays import Array
@@ -12,13 +13,13 @@ from fishassess.common.errors import bad_input, spans
 from fishassess.common.exhibits import Cell, Chart, Exhibit, Layer, Line, Panel, Points, Table
 from fishassess.common.findings import Findings
 from fishassess.common.text import Share, Text, Words, with_unit
-from fishassess.dynamics.per_recruit import beverton_holt_yield
+from fishassess.dynamics.per_recruit import beverton_holt_yield, landings_per_recruit
 from fishassess.engines.age.model import AgeModel
 from fishassess.engines.age.schedule import Schedule
 from fishassess.numerics.search import bisect
 from fishassess.stock.models.age_based import AgeBasedSettings, AnalyticYield, ReferencePoints
 
-Curve = Callable[[Array], Array]
+OfRate = Callable[[Array], Array]
 _NONE = Text("none", "no existe")
 _YIELD_PER_RECRUIT = Text("Yield per recruit", "Rendimiento por recluta")
 _RELATIVE_SPAWNERS = Text("SSB per recruit, of unfished", "BR por recluta, de la virgen")
@@ -35,7 +36,7 @@ class Point:
     rate: float | None
 
 
-def first_crossing(rising: Curve, highest: float) -> float | None:
+def first_crossing(rising: OfRate, highest: float) -> float | None:
     """The lowest rate at which a function that starts negative reaches zero."""
     grid = highest * np.linspace(0, 1, 400) ** 2
     reached = np.flatnonzero(rising(grid) >= 0)
@@ -44,7 +45,7 @@ def first_crossing(rising: Curve, highest: float) -> float | None:
     return float(bisect(rising, grid[[max(reached[0] - 1, 0)]], grid[reached[:1]], 36)[0])
 
 
-def _yield_points(per_recruit: Curve, highest: float, recruits: float, yields: list[float]) -> list[Point]:
+def _yield_points(per_recruit: OfRate, highest: float, recruits: float, yields: list[float]) -> list[Point]:
     """F0.1, F0.2 and Fmax are where the slope falls to 10%, 20% and 0% of that at F = 0 (Gulland & Boerema 1973)."""
 
     def slope(rate: Array) -> Array:
@@ -75,7 +76,13 @@ class _Analysis:
         self.highest = self.schedule.fishery.highest_rate
         self.recruits = settings.recruits or float(fit.solution.point.series["recruits"].values.mean())
         if any(amount.reference for amount in settings.yields):
-            raise bad_input("a yield here must be an amount, not a multiple", "Write it like 5720 or 5.72kt.")
+            raise bad_input(
+                Text(
+                    "a yield here must be an amount, not a multiple",
+                    "aquí un rendimiento debe ser una cantidad, no un múltiplo",
+                ),
+                Text("Write it like 5720 or 5.72kt.", "Escríbalo como 5720 o 5.72kt."),
+            )
         self.yields = [amount.absolute(self.units) for amount in settings.yields]
 
     def relative_spawners(self, rate: Array) -> Array:
@@ -106,13 +113,21 @@ class _Analysis:
 
     def measures(self, rate: Array) -> dict[str, Array]:
         each, whole = self.schedule.per_recruit(rate), self.schedule.equilibrium(rate)
-        return {
+        found = {
             "yield_per_recruit": each.catch / self.units.biomass_factor,
             "ssb_per_recruit": each.spawners / self.units.biomass_factor,
             "spr": self.relative_spawners(rate),
             "yield": self.recruits * each.catch,
             "equilibrium_yield": whole.catch,
             "equilibrium_ssb": whole.spawners,
+            "equilibrium_biomass": whole.biomass,
+        }
+        if (schedule := self.schedule).life.landed_weight is None:
+            return found
+        landed = landings_per_recruit(rate, schedule.selectivity, schedule.life, schedule.fishery)
+        return found | {
+            "landings_per_recruit": landed / self.units.biomass_factor,
+            "equilibrium_landings": landed * schedule.curve.equilibrium_recruits(each.spawners),
         }
 
     @property
@@ -125,6 +140,9 @@ class _Analysis:
             "yield": with_unit(Text("Yield, constant recruits", "Rendimiento, reclutas constantes"), mass),
             "equilibrium_yield": with_unit(_EQUILIBRIUM_YIELD, mass),
             "equilibrium_ssb": with_unit(_EQUILIBRIUM_SPAWNERS, mass),
+            "equilibrium_biomass": with_unit(Text("Equilibrium total biomass", "Biomasa total de equilibrio"), mass),
+            "landings_per_recruit": with_unit(Text("Landings per recruit", "Desembarque por recluta"), weight),
+            "equilibrium_landings": with_unit(Text("Equilibrium landings", "Desembarque de equilibrio"), mass),
         }
 
     def table(
@@ -147,18 +165,26 @@ class _Analysis:
         headers = [Text("Point", "Punto"), self.model.labels["F"].heading, *(self.headers[key] for key in found)]
         return values, Table(name, title, headers, rows, [note], "reference")
 
-    def analytic_curve(self, stated: AnalyticYield) -> Curve:
+    def analytic_curve(self, stated: AnalyticYield) -> OfRate:
         growth, mortality = self.model.case.biology.growth, np.ravel(self.schedule.life.mortality)
         if growth is None or growth.b != 3 or np.ptp(mortality) > 1e-12:
-            cause = "Beverton and Holt's formula needs `biology.growth` with b = 3, and one M for all ages"
-            raise self.model.case.error(cause, "Give them, or remove `beverton_holt`.", "reference_points")
+            cause = Text(
+                "Beverton and Holt's formula needs `biology.growth` with b = 3, and one M for all ages",
+                "la fórmula de Beverton y Holt necesita `biology.growth` con b = 3, y una misma M para todas las "
+                "edades",
+            )
+            raise self.model.case.error(
+                cause,
+                Text("Give them, or remove `beverton_holt`.", "Indíquelos, o quite `beverton_holt`."),
+                "reference_points",
+            )
         weight, ages = (
             growth.asymptotic_weight * self.units.biomass_factor,
             (stated.age_at_capture, stated.age_at_recruitment),
         )
         return lambda rate: beverton_holt_yield(rate, mortality[0], weight, growth.k, growth.t0, *ages)
 
-    def chart(self, points: list[Point], rates: Array, analytic: Curve | None) -> Chart:
+    def chart(self, points: list[Point], rates: Array, analytic: OfRate | None) -> Chart:
         curves = self.measures(rates)
         shown = {
             "yield_per_recruit": ("F0.1", "F0.2", "Fmax"),
@@ -192,7 +218,13 @@ def find_reference_points(
     """From the point estimate. `years` replaces the model's `reference_years`."""
     model_settings = fit.model.case.settings
     if not isinstance(fit.model, AgeModel) or not isinstance(model_settings, AgeBasedSettings):
-        raise fit.model.case.error("per-recruit reference points need an age-based engine", "Choose another --model.")
+        raise fit.model.case.error(
+            Text(
+                "per-recruit reference points need an age-based engine",
+                "los puntos de referencia por recluta necesitan un modelo estructurado por edades",
+            ),
+            Text("Choose another --model.", "Elija otro --model."),
+        )
     analysis = _Analysis(fit, (model_settings.reference_points or ReferencePoints()).overridden(overrides), years)
     points = analysis.points()
     title = Text("Reference points, Thompson-Bell", "Puntos de referencia, Thompson y Bell")
@@ -216,9 +248,14 @@ def find_reference_points(
     rates = np.linspace(0, min(analysis.highest, 3 * max(*typical, 0.1)), 121)
     curves = analysis.measures(rates)
     rows = np.column_stack([rates, *curves.values()]).tolist()
-    headers = [fit.model.labels["F"].heading, *analysis.headers.values()]
+    headers = [fit.model.labels["F"].heading, *(analysis.headers[key] for key in curves)]
     exhibits += [
         Table("equilibrium", Text("Equilibrium curves", "Curvas de equilibrio"), headers, rows, (), "reference", True),
         analysis.chart(points, rates, analytic),
     ]
+    exploitation = exploitation_of(
+        fit.model, fit.solution.point, fit.draws, analysis.schedule.years, rates, fit.interval
+    )
+    values["F_over_Z"] = dict(zip(fit.model.years.tolist(), exploitation.share_of_deaths.tolist(), strict=True))
+    exhibits.append(exploitation_chart(fit.model, fit.solution.point, exploitation, fit.run.interval))
     return Findings("reference_points", values | {"curves": {"F": rates} | curves}, exhibits)

@@ -51,6 +51,12 @@ class Fishery(Protocol):
         """Each fleet's rate, (sets,), that takes its catch from `biomass` at age beside the pressure `base`."""
 
 
+def fishing_share_of_deaths(fishery: Fishery, pressure: Array, survival: Array) -> Array:
+    """Caught over all that die in a year, at each age: F / Z for Baranov's equation. `survival` is the year's."""
+    mortality = -np.log(survival / fishery.survival(np.zeros(1), pressure, 0.0, 1.0))
+    return pressure * fishery.exposure(mortality, pressure)[0] / (1 - survival)
+
+
 @dataclass(frozen=True)
 class Continuous:
     """Baranov's (1918) catch equation: C = N (F / Z) (1 − e^(−Z)), with Z = M + F."""

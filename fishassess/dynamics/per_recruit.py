@@ -1,5 +1,6 @@
 """Equilibrium yield and biomass for each recruit, in the unit of the catch per unit of numbers."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,12 @@ def per_recruit(rate: Values, selectivity: Array, life: LifeTable, fishery: Fish
     return PerRecruit(
         numbers, catch, spawning_biomass(numbers, life, fishery, pressure), sum_over_ages(numbers, life.weight)
     )
+
+
+def landings_per_recruit(rate: Values, selectivity: Array, life: LifeTable, fishery: Fishery) -> Array:
+    """The part of `per_recruit`'s catch that is landed; all of it where nothing is discarded."""
+    landed = life if life.landed_weight is None else replace(life, catch_weight=life.landed_weight)
+    return per_recruit(rate, selectivity, landed, fishery).catch
 
 
 def beverton_holt_yield(

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fishassess.common import terms
-from fishassess.common.arrays import Array, Integers
+from fishassess.common.arrays import Array, Flags, Integers
 from fishassess.common.checks import Check
 from fishassess.common.errors import bad_input, spans
 from fishassess.common.exhibits import Chart, Layer, Line, Panel, Points
@@ -104,6 +104,11 @@ class AgeModel(Model):
     def future_sources(self, point: Draws, scenario: Scenario) -> list[Source]:
         return projection_sources(scenario, self.recruitment_origin(point), self.holds_variability)
 
+    def rate_ages(self, selectivity: Array) -> Flags:
+        """The ages that the reported F stands for: `fbar_ages` if the engine has them, or else the most selected."""
+        first, last = getattr(self, "fbar_ages", None) or (self.ages[np.argmax(selectivity)],) * 2
+        return np.isin(self.ages, np.arange(first, last + 1))
+
     def _with_other_fleets(self, schedule: Schedule, scenario: Scenario) -> Schedule:
         """Catch at age shows all fleets as one. Another is added if it has a selectivity or a share of its own."""
         for name, fleet in self.case.stock.fleets.items():
@@ -112,8 +117,7 @@ class AgeModel(Model):
             if fleet.selectivity is not None:
                 path, rows = ("fleets", name, "selectivity"), self.reference_rows(schedule.years)[1]
                 pattern = AgeBiology(self.case, self.years, self.ages).ogive(fleet.selectivity, path)[rows].mean(axis=0)
-                first, last = getattr(self, "fbar_ages", self.ages[[0, -1]])
-                level = pattern[(first <= self.ages) & (self.ages <= last)].mean()
+                level = pattern[self.rate_ages(pattern)].mean()
                 schedule = schedule.with_fleet(name, pattern / (level or 1.0))
             elif name in (scenario.fleet_shares or {}):
                 schedule = schedule.with_fleet(name, schedule.selectivity)

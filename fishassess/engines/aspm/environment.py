@@ -25,16 +25,38 @@ class Driver:
         self._path = ("environment", target)
         if effect.covariate not in case.stock.covariates:
             fix = (
-                suggest(effect.covariate, case.stock.covariates) if case.stock.covariates else "Add it to `covariates`."
+                suggest(effect.covariate, case.stock.covariates)
+                if case.stock.covariates
+                else Text("Add it to `covariates`.", "Agréguela en `covariates`.")
             )
-            raise case.error(f"there is no covariate '{effect.covariate}'", fix, *self._path, "covariate")
+            raise case.error(
+                Text("there is no covariate '{name}'", "no existe la covariable '{name}'", name=effect.covariate),
+                fix,
+                *self._path,
+                "covariate",
+            )
         self.series = case.stock.covariates[effect.covariate]
         past = self.series.array(case.years - effect.lag)
         if np.isnan(past).any():
-            cause = f"model '{case.name}' needs a value for {spans((case.years - effect.lag)[np.isnan(past)])}"
-            raise bad_input(cause, "Fill these years, or narrow the model's.", "covariates", effect.covariate)
+            cause = Text(
+                "model '{name}' needs a value for {years}",
+                "el modelo '{name}' necesita un valor para {years}",
+                name=case.name,
+                years=spans((case.years - effect.lag)[np.isnan(past)]),
+            )
+            raise bad_input(
+                cause,
+                Text("Fill these years, or narrow the model's.", "Complete estos años, o acote los del modelo."),
+                "covariates",
+                effect.covariate,
+            )
         if np.ptp(past) == 0:
-            raise bad_input("the covariate never changes", "Remove its effect.", "covariates", effect.covariate)
+            raise bad_input(
+                Text("the covariate never changes", "la covariable nunca cambia"),
+                Text("Remove its effect.", "Quite su efecto."),
+                "covariates",
+                effect.covariate,
+            )
         self.mean, self._sd = float(past.mean()), float(past.std())
         self.history = np.append(
             past, np.nan_to_num(self.series.array([case.years[-1] + 1 - effect.lag]), nan=self.mean)
@@ -48,16 +70,24 @@ class Driver:
         if self.effect.form != "power":
             return
         if abs(self._divisor) < 1e-9 * self._sd:
-            raise self.case.error("the power form would divide by zero", "State a `divisor`.", *self._path)
+            raise self.case.error(
+                Text("the power form would divide by zero", "la forma potencial dividiría por cero"),
+                Text("State a `divisor`.", "Indique un `divisor`."),
+                *self._path,
+            )
         unraisable = np.atleast_2d((values / self._divisor <= 0).T).any(axis=0)
         if unraisable.any() and not self._whole_power:
-            cause = (
-                f"the power form cannot raise {self.effect.covariate} / {self._divisor:.4g}, which is not above zero "
-                f"in {spans(years[unraisable])}"
+            cause = Text(
+                "the power form cannot raise {name} / {divisor}, which is not above zero in {years}",
+                "la forma potencial no puede elevar {name} / {divisor}, que no es mayor que cero en {years}",
+                name=self.effect.covariate,
+                divisor=f"{self._divisor:.4g}",
+                years=spans(years[unraisable]),
             )
-            fix = (
-                "Use `form: logit` or `log_linear`, a covariate that stays positive, or a whole fixed "
-                f"{self.target}_gamma."
+            fix = Text(
+                "Use `form: logit` or `log_linear`, a covariate that stays positive, or a whole fixed {target}_gamma.",
+                "Use `form: logit` o `log_linear`, una covariable siempre positiva, o un {target}_gamma fijo y entero.",
+                target=self.target,
             )
             raise self.case.error(cause, fix, *self._path)
 
@@ -106,7 +136,12 @@ class Driver:
             known = stated.values.years
             values[:] = stated.values.array(np.clip(years, known[0], known[-1]) if known else years)[:, None]
             if np.isnan(values).any():
-                raise bad_input("the future covariate skips a year", "Give every year.", "risk", "covariates")
+                raise bad_input(
+                    Text("the future covariate skips a year", "la covariable futura saltea un año"),
+                    Text("Give every year.", "Indique todos los años."),
+                    "risk",
+                    "covariates",
+                )
         observed = self.series.array(years)[:, None]
         values = np.where(np.isnan(observed), values + stated.shift, observed)
         self._require_base(values, years)
@@ -190,7 +225,10 @@ class Surroundings:
         for driver in self.drivers:
             for name in futures.keys() - driver.case.stock.covariates.keys():
                 raise bad_input(
-                    f"there is no covariate '{name}'", suggest(name, driver.case.stock.covariates), "risk", "covariates"
+                    Text("there is no covariate '{name}'", "no existe la covariable '{name}'", name=name),
+                    suggest(name, driver.case.stock.covariates),
+                    "risk",
+                    "covariates",
                 )
         # One seed for both, so that a covariate that drives survival and recruitment resamples the same years.
         seed = generator.integers(2**63)

@@ -20,12 +20,26 @@ class FleetSelectivity:
         own = case.stock.fleets[fleet].selectivity if fleet in case.stock.fleets else None
         stated = own or case.biology.selectivity
         if stated is None:
-            fix = "Add it under `biology`, like a list by age or {a50: 3, slope: 2}."
-            raise bad_input(f"model '{case.name}' needs `selectivity`", fix, "biology")
+            fix = Text(
+                "Add it under `biology`, like a list by age or {{a50: 3, slope: 2}}.",
+                "Agréguela en `biology`, como una lista por edad o {{a50: 3, slope: 2}}.",
+            )
+            raise bad_input(
+                Text("model '{name}' needs `selectivity`", "el modelo '{name}' necesita `selectivity`", name=case.name),
+                fix,
+                "biology",
+            )
         path: KeyPath = ("fleets", fleet, "selectivity") if own else case.biology_path("selectivity")
         self._table = biology.ogive(stated, path, catch_time)
         if not (self._table.max(axis=1) > 0).all():
-            raise bad_input("no age is selected", "Give at least one age a selectivity above zero.", *path)
+            raise bad_input(
+                Text("no age is selected", "ninguna edad es seleccionada"),
+                Text(
+                    "Give at least one age a selectivity above zero.",
+                    "Dé al menos a una edad una selectividad mayor que cero.",
+                ),
+                *path,
+            )
         self._ages, self._suffix = biology.ages.astype(float), f"_{fleet}" if own else ""
         self.parameters: list[Parameter] = []
         self.labels: dict[str, Label] = {}

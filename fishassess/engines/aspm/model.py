@@ -22,6 +22,7 @@ from fishassess.engines.aspm.environment import Surroundings
 from fishassess.engines.aspm.fleets import FleetSelectivity
 from fishassess.engines.aspm.history import Dynamics, History, size_per_recruit
 from fishassess.engines.aspm.priors import VariabilityPriors
+from fishassess.engines.aspm.reporting import assumed_curve_panel, basis_checks
 from fishassess.engines.aspm.response import Deviations, IndexResponse
 from fishassess.engines.aspm.sampling import sample_histories
 from fishassess.engines.aspm.sources import bootstrap_checks, past_sources, recruitment_origin
@@ -50,7 +51,11 @@ class AgeStructuredProduction(LikelihoodModel, AgeModel):
         assert isinstance(case.settings, AspmSettings)
         self.settings = settings = case.settings
         if case.biology.ages is None:
-            raise bad_input(f"model '{case.name}' needs `ages`", "Add it under `biology`, like [1, 15].", "biology")
+            raise bad_input(
+                Text("model '{name}' needs `ages`", "el modelo '{name}' necesita `ages`", name=case.name),
+                Text("Add it under `biology`, like [1, 15].", "Agréguelo en `biology`, como [1, 15]."),
+                "biology",
+            )
         self.ages = np.arange(case.biology.ages[0], case.biology.ages[1] + 1)
         self.fishery = (
             Pulse(settings.pulse.max_rate, settings.pulse.time) if settings.pulse else Continuous(settings.max_f)
@@ -84,15 +89,29 @@ class AgeStructuredProduction(LikelihoodModel, AgeModel):
         first_age, spawns_first = int(self.ages[0]), self.life.spawns_on_first_january
         lag = self.settings.recruitment_lag
         if lag == 0 and not (first_age == 0 and spawns_first):
-            cause = "recruits can come from the same year's spawners only at age 0, with spawning on 1 January"
-            raise self.case.error(cause, "Use a lag of 1 or more.", "recruitment_lag")
+            cause = Text(
+                "recruits can come from the same year's spawners only at age 0, with spawning on 1 January",
+                "los reclutas solo pueden provenir de los reproductores del mismo año a la edad 0, con el desove "
+                "el 1 de enero",
+            )
+            raise self.case.error(
+                cause, Text("Use a lag of 1 or more.", "Use un desfase de 1 o más."), "recruitment_lag"
+            )
         return max(first_age, int(not spawns_first)) if lag is None else lag
 
     def _scale(self) -> str:
         named = [name for name in _SCALES if name in self.settings.parameters]
         if len(named) > 1:
+            joined_names = Text("{first} and {last}", "{first} y {last}", first=named[:-1], last=named[-1])
             raise self.case.error(
-                f"{' and '.join(named)} each set the stock's size", "Keep one.", "parameters", named[1]
+                Text(
+                    "{names} each set the stock's size",
+                    "cada uno de {names} fija el tamaño del stock",
+                    names=joined_names,
+                ),
+                Text("Keep one.", "Deje uno solo."),
+                "parameters",
+                named[1],
             )
         return named[0] if named else _SCALES[0]
 
@@ -293,10 +312,18 @@ class AgeStructuredProduction(LikelihoodModel, AgeModel):
         }
 
     def checks(self, point: Draws) -> list[Check]:
-        return [*self.reference_checks(point), *self._biology_checks, *self.dynamics.surroundings.checks(point.state)]
+        return [
+            *self.reference_checks(point),
+            *basis_checks(self, point),
+            *self._biology_checks,
+            *self.dynamics.surroundings.checks(point.state),
+        ]
 
     def exhibits(self, point: Draws) -> list[Exhibit]:
         spawners = np.linspace(0, 1.05, 150) * max(point.estimates["SSB0"][0], point.series["ssb"].values.max())
         curves: dict[str, Array] = {self.settings.recruitment: self.schedule(point).curve.recruits(spawners)}
         panel = self.stock_recruit_panel(point, curves, spawners)
+        if not (self.dynamics.deviations or self.dynamics.surroundings.recruitment):
+            sd = float(self.priors.recruitment_sd.value(np.zeros(1))[0]) * self.holds_variability
+            panel = assumed_curve_panel(panel, point.series["ssb"].values[0], sd)
         return [self.biology_chart(point), Chart("stock_recruit", terms.STOCK_RECRUIT, [panel], "reference")]

@@ -4,6 +4,7 @@ import numpy as np
 
 from fishassess.common.arrays import Array
 from fishassess.common.errors import bad_input, spans
+from fishassess.common.text import Text
 from fishassess.dynamics.fishing import Fishery, sum_over_ages
 from fishassess.engines.age.biology import AgeBiology
 from fishassess.engines.aspm.history import History
@@ -23,8 +24,14 @@ class Survey:
         measures = index.measures or ("total" if index.ages else "exploitable")
         first, last = index.ages or (ages[0], ages[-1])
         if first < ages[0] or last > ages[-1]:
-            cause = f"the index covers ages {first}-{last}, but the model has {spans(ages)}"
-            raise bad_input(cause, "Narrow them.", "indices", self.name, "ages")
+            cause = Text(
+                "the index covers ages {first}-{last}, but the model has {ages}",
+                "el índice abarca las edades {first}-{last}, pero el modelo tiene {ages}",
+                first=first,
+                last=last,
+                ages=spans(ages),
+            )
+            raise bad_input(cause, Text("Narrow them.", "Acótelas."), "indices", self.name, "ages")
         is_fishery = measures == "exploitable" and self._time == fishery.catch_time
         weight = biology.life_table(fishery).catch_weight if is_fishery else biology.weight_at(self._time)
         self.weight = weight * ((first <= ages) & (ages <= last))

@@ -60,14 +60,27 @@ class FittedLeslie(LikelihoodModel):
         self._has_catch = any(case.catches.values())
         if self._has_catch and case.stock.units.catch != "individuals":
             raise bad_input(
-                "a matrix model counts its catch in animals", "State `units: {catch: individuals}`.", "units"
+                Text("a matrix model counts its catch in animals", "un modelo matricial cuenta su captura en animales"),
+                Text("State `units: {{catch: individuals}}`.", "Indique `units: {{catch: individuals}}`."),
+                "units",
             )
         self.catch = case.catch if self._has_catch else np.zeros(len(self.years))
         self.observations = observations_of(case, self.years, sees_next_january=True)
         for each in self.observations:
             if each.index.year_fraction or each.index.ages or each.index.measures not in (None, "total"):
-                cause = "a matrix model sees only its census: pups, or all females with `measures: total`"
-                raise bad_input(cause, "Remove `timing`, `ages` and any other `measures`.", "indices", each.name)
+                cause = Text(
+                    "a matrix model sees only its census: pups, or all females with `measures: total`",
+                    "un modelo matricial solo ve su censo: las crías, o todas las hembras con `measures: total`",
+                )
+                raise bad_input(
+                    cause,
+                    Text(
+                        "Remove `timing`, `ages` and any other `measures`.",
+                        "Quite `timing`, `ages` y cualquier otro `measures`.",
+                    ),
+                    "indices",
+                    each.name,
+                )
         counts = [np.nanmax(each.observed) / (each.index.q or 1) for each in self.observations]
         self._typical = float(max([*counts, self.catch.max(), 1]))
         deviations = [
@@ -95,7 +108,10 @@ class FittedLeslie(LikelihoodModel):
             year for index in self.case.indices().values() for year in index.table.years
         ]
         if not dated:
-            raise self.case.error("the number of pups has no date", "Add `years`, like [2006, 2006].")
+            raise self.case.error(
+                Text("the number of pups has no date", "el número de crías no tiene fecha"),
+                Text("Add `years`, like [2006, 2006].", "Agregue `years`, como [2006, 2006]."),
+            )
         return np.arange(min(dated), max(dated) + 1)
 
     @property

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fishassess.common.arrays import Array, Values
+from fishassess.common.text import Text
 from fishassess.dynamics.cohort import a_year_older
 from fishassess.dynamics.fishing import Pulse
 from fishassess.dynamics.growth import logistic
@@ -45,11 +46,19 @@ class LifeCycle:
         stated = {name: variation for name, variation in dict(settings.deviations or ()).items() if variation}
         if stated and settings.matrix is not None:
             raise case.error(
-                "deviations act on rates by age, not on a matrix", "Give `survival` and `pregnancy`.", "deviations"
+                Text(
+                    "deviations act on rates by age, not on a matrix",
+                    "los desvíos actúan sobre tasas por edad, no sobre una matriz",
+                ),
+                Text("Give `survival` and `pregnancy`.", "Indique `survival` y `pregnancy`."),
+                "deviations",
             )
         if settings.pregnancy is None and (others := sorted(stated.keys() - {"survival"})):
             raise case.error(
-                "this deviation needs `pregnancy` rates", "Give them in place of `fertility`.", "deviations", others[0]
+                Text("this deviation needs `pregnancy` rates", "este desvío necesita tasas de preñez (`pregnancy`)"),
+                Text("Give them in place of `fertility`.", "Indíquelas en lugar de `fertility`."),
+                "deviations",
+                others[0],
             )
         self.sigmas = {name: variation.sigma for name, variation in stated.items()}
         self._varied = {
@@ -59,7 +68,15 @@ class LifeCycle:
     def _within(self, ages: tuple[int, int] | None, case: Case, *path: str) -> Array:
         first, last = ages or (0, self.classes[-1])
         if last > self.classes[-1]:
-            raise case.error(f"the model's ages run from 0 to {self.classes[-1]}", "Narrow these.", *path)
+            raise case.error(
+                Text(
+                    "the model's ages run from 0 to {last}",
+                    "las edades del modelo van de 0 a {last}",
+                    last=self.classes[-1],
+                ),
+                Text("Narrow these.", "Acótelas."),
+                *path,
+            )
         return ((first <= self.classes) & (self.classes <= last)).astype(float)
 
     def parameters(self) -> list[Parameter]:

@@ -26,13 +26,27 @@ class StaticLeslie(Model):
         cycle = LifeCycle(case, case.settings)
         space = ParameterSpace(with_settings(cycle.parameters(), case.settings.parameters, case))
         if space.free:
-            raise case.error("without an index nothing can be estimated", "Fix it.", "parameters", space.free[0].name)
+            raise case.error(
+                Text("without an index nothing can be estimated", "sin un índice no se puede estimar nada"),
+                Text("Fix it.", "Fíjelo."),
+                "parameters",
+                space.free[0].name,
+            )
         self._matrices = cycle.matrices(cycle.rates(space.values(np.empty((1, 0)))))
 
     def _undated(self) -> NoReturn:
-        cause = "this matrix model has no dates or numbers, so it can only be fitted"
+        cause = Text(
+            "this matrix model has no dates or numbers, so it can only be fitted",
+            "este modelo matricial no tiene fechas ni abundancias, así que solo se puede ajustar",
+        )
         raise self.case.stock.origin.locate(
-            self.case.error(cause, "Add an index of counts, or `years` and `parameters: {pups: ...}`.")
+            self.case.error(
+                cause,
+                Text(
+                    "Add an index of counts, or `years` and `parameters: {{pups: ...}}`.",
+                    "Agregue un índice de conteos, o `years` y `parameters: {{pups: ...}}`.",
+                ),
+            )
         )
 
     @property

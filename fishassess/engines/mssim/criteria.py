@@ -61,8 +61,19 @@ class Criteria:
         used = {position: anchor for position, anchor in enumerate(settings.anchors) if anchor.year in years}
         scale = next((anchor for anchor in used.values() if anchor.biomass), None)
         if scale is None or scale.biomass is None:
-            cause = f"MSSIM takes the size of the stock from an anchor with `biomass`, and has none in {spans(years)}"
-            raise case.error(cause, "Add one, like {year: 1998, time: 0.65, biomass: 1344068}.", "anchors")
+            cause = Text(
+                "MSSIM takes the size of the stock from an anchor with `biomass`, and has none in {years}",
+                "MSSIM toma el tamaño del stock de un anclaje con `biomass`, y no tiene ninguno en {years}",
+                years=spans(years),
+            )
+            raise case.error(
+                cause,
+                Text(
+                    "Add one, like {{year: 1998, time: 0.65, biomass: 1344068}}.",
+                    "Agregue uno, como {{year: 1998, time: 0.65, biomass: 1344068}}.",
+                ),
+                "anchors",
+            )
         self.all = [self._near_biomass(anchor, anchor.biomass) for anchor in used.values() if anchor.biomass]
         self.all += [self._near_structure(anchor, position) for position, anchor in used.items() if anchor.structure]
         lowest, highest = (multiple * scale.biomass for multiple in settings.biomass_range)
@@ -111,7 +122,11 @@ class Criteria:
         path, ages = ("models", self._case.name, "anchors", position, "structure"), self._catches.stated_ages
         stated = table_by_age(anchor.structure, np.array([anchor.year]), ages, path, None)[0]
         if not stated.any():
-            raise bad_input("the age structure is zero at every age", "Give numbers or proportions at age.", *path)
+            raise bad_input(
+                Text("the age structure is zero at every age", "la estructura de edades es cero en todas las edades"),
+                Text("Give numbers or proportions at age.", "Indique números o proporciones por edad."),
+                *path,
+            )
         plus = len(self._catches.ages) - 1
         reference = np.append(stated[:plus], stated[plus:].sum())[:, None] / stated.sum()
         rows = self._rows(anchor)

@@ -79,16 +79,29 @@ class SequentialModel(CatchAtAgeModel):
         """Numbers in the last year, and at the last two ages, are in proportion to their catch."""
         empty = self.catches.numbers <= 0
         if empty[:, -2:].any():
-            cause = (
-                f"MSSIM needs a catch at both of its last ages ({spans(self.ages[-2:])}) in every year, and one is "
-                f"zero in {spans(self.years[empty[:, -2:].any(axis=1)])}"
+            cause = Text(
+                "MSSIM needs a catch at both of its last ages ({ages}) in every year, and one is zero in {years}",
+                "MSSIM necesita captura en sus dos últimas edades ({ages}) todos los años, y una es cero en {years}",
+                ages=spans(self.ages[-2:]),
+                years=spans(self.years[empty[:, -2:].any(axis=1)]),
             )
-            raise self.case.error(cause, "Lower `plus_group`, or narrow `years`.")
+            raise self.case.error(
+                cause, Text("Lower `plus_group`, or narrow `years`.", "Baje `plus_group`, o acote `years`.")
+            )
         if empty[-1].any():
-            cause = (
-                f"MSSIM needs a catch at every age in {self.years[-1]}, and has none at {spans(self.ages[empty[-1]])}"
+            cause = Text(
+                "MSSIM needs a catch at every age in {year}, and has none at {ages}",
+                "MSSIM necesita captura en todas las edades en {year}, y no la tiene en {ages}",
+                year=self.years[-1],
+                ages=spans(self.ages[empty[-1]]),
             )
-            raise self.case.error(cause, "End `years` earlier, or start the table at an age that is caught.")
+            raise self.case.error(
+                cause,
+                Text(
+                    "End `years` earlier, or start the table at an age that is caught.",
+                    "Termine `years` antes, o empiece la tabla en una edad que se capture.",
+                ),
+            )
 
     def _stated_pattern(self) -> Array | None:
         if (table := self.settings.extraction_pattern) is None:
@@ -96,8 +109,11 @@ class SequentialModel(CatchAtAgeModel):
         path = ("models", self.case.name, "extraction_pattern")
         pattern = table_by_age(table, self.years[-1:], self.ages, path, None)[0]
         if not pattern[self._fbar].any():
-            cause = "the pattern takes nothing at `fbar_ages`, over which F is averaged"
-            raise self.case.error(cause, "Change one of the two.", "extraction_pattern")
+            cause = Text(
+                "the pattern takes nothing at `fbar_ages`, over which F is averaged",
+                "el patrón no extrae nada en `fbar_ages`, las edades sobre las que se promedia F",
+            )
+            raise self.case.error(cause, Text("Change one of the two.", "Cambie uno de los dos."), "extraction_pattern")
         return pattern
 
     @property
@@ -242,6 +258,14 @@ class SequentialModel(CatchAtAgeModel):
         )
         next_step = Text("Compare curves with `recruitment`.", "Compare curvas con `recruitment`.")
         checks = [Check("few_recruitments", "caution", finding, next_step)] if pairs < _FEW_PAIRS else []
+        finding = Text(
+            "The curve is fitted to log recruits, so unfished biomass and MSY are those of median recruitment. Mean "
+            "recruitment is {share} higher.",
+            "La curva se ajusta al logaritmo de los reclutas: la biomasa virgen y el RMS son los del reclutamiento "
+            "mediano. El reclutamiento medio es un {share} mayor.",
+            share=Share(np.expm1(np.median(draws.estimates["sigma_R"]) ** 2 / 2)),
+        )
+        checks.append(Check("median_recruitment", "note", finding))
         lowest = draws.series["ssb"].values[:, :pairs].min(axis=1)
         at_edge = float(np.mean(draws.state["crowding"] * lowest > 0.99))
         if self.settings.recruitment == "hockey_stick" and at_edge > 0.5:
@@ -256,10 +280,10 @@ class SequentialModel(CatchAtAgeModel):
             checks.append(Check("curve_at_edge", "caution", finding))
         if lacking := float(np.mean(np.isnan(draws.estimates["SSB0"]))):
             finding = Text(
-                "In {share} of the draws the stock cannot replace itself even unfished. They are projected, but are "
-                "missing from the medians and intervals of unfished biomass, MSY and the ratios to them.",
-                "En el {share} de las muestras el stock no se repone ni sin pesca. Se proyectan, pero faltan en las "
-                "medianas y los intervalos de la biomasa virgen, del RMS y de los cocientes con ellos.",
+                "In {share} of the draws the stock cannot replace itself even unfished. They are projected, and their "
+                "MSY counts as zero; they are missing from the median and interval of unfished biomass.",
+                "En el {share} de las muestras el stock no se repone ni sin pesca. Se proyectan, y su RMS cuenta "
+                "como cero; faltan en la mediana y el intervalo de la biomasa virgen.",
                 share=Share(lacking),
             )
             checks.append(Check("no_replacement", "caution" if lacking > 0.1 else "note", finding))

@@ -110,8 +110,14 @@ class Observations:
         years, ages, biology = self._catches.years, self._catches.ages, self._catches.biology
         refused = sorted(index.model_fields_set & {"power", "detection_limit", "fleet"})
         if refused or index.measures == "exploitable":
-            fix = "Remove it, or leave this index out with `indices` under the model."
-            cause = "MSSIM fits only indices in proportion to total or spawning biomass"
+            fix = Text(
+                "Remove it, or leave this index out with `indices` under the model.",
+                "Quítelo, o excluya este índice con `indices` en el modelo.",
+            )
+            cause = Text(
+                "MSSIM fits only indices in proportion to total or spawning biomass",
+                "MSSIM solo ajusta índices proporcionales a la biomasa total o a la reproductiva",
+            )
             raise bad_input(cause, fix, "indices", name, refused[0] if refused else "measures")
         weight = biology.weight_at(index.year_fraction)
         if index.measures == "spawning":
@@ -119,7 +125,16 @@ class Observations:
         if index.ages is not None:
             weight = weight * ((ages >= index.ages[0]) & (ages <= index.ages[1]))
         if not weight.any(axis=1).all():
-            raise bad_input(f"the index measures no fish of ages {spans(ages)}", "Check its `ages`.", "indices", name)
+            raise bad_input(
+                Text(
+                    "the index measures no fish of ages {ages}",
+                    "el índice no mide peces de las edades {ages}",
+                    ages=spans(ages),
+                ),
+                Text("Check its `ages`.", "Revise su `ages`."),
+                "indices",
+                name,
+            )
         stated = {year: value for year, value in index.values.values.items() if not index.excludes(year)}
         if outside := stated.keys() - set(years.tolist()):
             finding = Text(

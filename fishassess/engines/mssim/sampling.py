@@ -103,9 +103,18 @@ def screen(posterior: Posterior, settings: MssimSettings, size: int, seed: int) 
     if passed[-1] < ISLANDS:
         shares = passed / np.maximum([drawn, *passed[:-1]], 1)
         raise FitError(
-            f"only {passed[-1]} of {drawn:,} prior draws meet the criteria, and {ISLANDS} are needed. The hardest is "
-            f"'{posterior.criteria[int(np.argmin(shares))].label}'. Check the anchors and their units, widen the "
-            "tolerances or the priors, or raise `prior_draws`."
+            Text(
+                "only {passed} of {drawn} prior draws meet the criteria, and {needed} are needed. The hardest is "
+                "'{hardest}'. Check the anchors and their units, widen the tolerances or the priors, or raise "
+                "`prior_draws`.",
+                "solo {passed} de {drawn} muestras de la previa cumplen los criterios, y hacen falta {needed}. El "
+                "más exigente es '{hardest}'. Revise los anclajes y sus unidades, amplíe las tolerancias o las "
+                "previas, o aumente `prior_draws`.",
+                passed=passed[-1],
+                drawn=float(drawn),
+                needed=ISLANDS,
+                hardest=posterior.criteria[int(np.argmin(shares))].label,
+            )
         )
     feasible = _feasible_share(posterior.priors) ** layout.groups
     return Screening(drawn, feasible, passed.tolist(), np.concatenate(kept, axis=-1), reservoir)

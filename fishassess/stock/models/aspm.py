@@ -5,6 +5,7 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from fishassess.common.errors import bad_input
+from fishassess.common.text import Text
 from fishassess.stock.models.age_based import AgeBasedSettings
 from fishassess.stock.parameters import ParameterSetting
 from fishassess.stock.section import Fraction, Positive, Probability, Section, Span, Year
@@ -28,7 +29,10 @@ class Deviations(Section):
     @model_validator(mode="after")
     def _is_restrained(self) -> Self:
         if self.sigma is None and (self.min is None or self.max is None):
-            raise bad_input("free deviations would fit anything", "Give `sigma`, or both `min` and `max`.")
+            raise bad_input(
+                Text("free deviations would fit anything", "unos desvíos libres ajustarían cualquier cosa"),
+                Text("Give `sigma`, or both `min` and `max`.", "Indique `sigma`, o bien `min` y `max`."),
+            )
         return self
 
 

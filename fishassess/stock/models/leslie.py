@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from fishassess.common import limits
 from fishassess.common.errors import bad_input
+from fishassess.common.text import Text
 from fishassess.stock.models.base import ModelSettings
 from fishassess.stock.parameters import ParameterSetting
 from fishassess.stock.section import Fraction, NonNegative, Positive, Section, Span
@@ -50,15 +51,36 @@ class LeslieSettings(ModelSettings):
         stated = {name for name in ("matrix", "survival", "fertility", "pregnancy") if getattr(self, name) is not None}
         if stated not in ({"matrix"}, {"survival", "fertility"}, {"survival", "pregnancy"}):
             raise bad_input(
-                "the rates are not complete", "Give `matrix`, or `survival` with `fertility` or `pregnancy`."
+                Text("the rates are not complete", "las tasas están incompletas"),
+                Text(
+                    "Give `matrix`, or `survival` with `fertility` or `pregnancy`.",
+                    "Indique `matrix`, o `survival` con `fertility` o `pregnancy`.",
+                ),
             )
         for number, row in enumerate(self.matrix or []):
             if len(row) != len(self.matrix or []):
-                cause = f"the matrix has {len(self.matrix or [])} rows, but this one has {len(row)} values"
-                raise bad_input(cause, "Make it square.", "matrix", number)
+                cause = Text(
+                    "the matrix has {rows} rows, but this one has {count} values",
+                    "la matriz tiene {rows} filas, pero esta tiene {count} valores",
+                    rows=len(self.matrix or []),
+                    count=len(row),
+                )
+                raise bad_input(cause, Text("Make it square.", "Hágala cuadrada."), "matrix", number)
         births = self.fertility or self.pregnancy or []
         # Without a plus group nothing survives the last age, so its survival may be left out.
         if self.survival is not None and len(births) - len(self.survival) not in ((0,) if self.plus_group else (0, 1)):
-            cause = f"there are {len(self.survival)} survivals for {len(births)} ages"
-            raise bad_input(cause, "Give one for each age from 0; the last is that of the plus group.", "survival")
+            cause = Text(
+                "there are {count} survivals for {ages} ages",
+                "hay {count} supervivencias para {ages} edades",
+                count=len(self.survival),
+                ages=len(births),
+            )
+            raise bad_input(
+                cause,
+                Text(
+                    "Give one for each age from 0; the last is that of the plus group.",
+                    "Indique una para cada edad desde 0; la última es la del grupo plus.",
+                ),
+                "survival",
+            )
         return self

@@ -5,6 +5,7 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from fishassess.common.errors import bad_input
+from fishassess.common.text import Text
 from fishassess.stock.models.age_based import AgeBasedSettings
 from fishassess.stock.section import Fraction, OneOrMore, Positive, Probability, Section, Span, Year
 from fishassess.stock.table_fields import AmountsByAge, ProportionsByAge
@@ -12,7 +13,15 @@ from fishassess.stock.table_fields import AmountsByAge, ProportionsByAge
 
 def _rising(ends: tuple[float, float]) -> tuple[float, float]:
     if ends[0] >= ends[1]:
-        raise bad_input(f"the range from {ends[0]:g} to {ends[1]:g} is empty", "Put the smaller first.")
+        raise bad_input(
+            Text(
+                "the range from {lower} to {upper} is empty",
+                "el rango de {lower} a {upper} está vacío",
+                lower=f"{ends[0]:g}",
+                upper=f"{ends[1]:g}",
+            ),
+            Text("Put the smaller first.", "Ponga primero el menor."),
+        )
     return ends
 
 
@@ -25,7 +34,13 @@ class MssimPriors(Section):
     @model_validator(mode="after")
     def _leaves_fish_to_catch(self) -> Self:
         if self.survival[0] + self.natural_deaths[0] > 0.99:
-            raise bad_input("the lowest survival and natural deaths leave no fish to catch", "Lower one of them.")
+            raise bad_input(
+                Text(
+                    "the lowest survival and natural deaths leave no fish to catch",
+                    "la menor supervivencia y las menores muertes naturales no dejan peces para capturar",
+                ),
+                Text("Lower one of them.", "Baje una de las dos."),
+            )
         return self
 
 
@@ -46,7 +61,10 @@ class Anchor(Section):
     @model_validator(mode="after")
     def _states_something(self) -> Self:
         if self.biomass is None and self.structure is None:
-            raise bad_input("the anchor states nothing", "Give `biomass`, `structure` or both.")
+            raise bad_input(
+                Text("the anchor states nothing", "el anclaje no indica nada"),
+                Text("Give `biomass`, `structure` or both.", "Indique `biomass`, `structure` o ambas."),
+            )
         return self
 
 
