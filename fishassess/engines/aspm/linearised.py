@@ -100,7 +100,7 @@ class LinearModel:
         # Rounding must not make a pivot negative where a nearly collapsed stock gives huge slopes.
         np.einsum("sii->si", bordered)[:] *= 1 + 1e-12
         bordered[:, -1, -1] += 1
-        factor = np.linalg.cholesky(bordered)
+        factor = np.linalg.cholesky(bordered).astype(float, copy=False)
         pivots = np.einsum("sii->si", factor)
         return factor, log_determinant / 2 - np.log(pivots[:, :-1]).sum(axis=1) - pivots[:, -1] ** 2 / 2
 

@@ -23,7 +23,7 @@ from fishassess.engines.aspm.fleets import FleetSelectivity
 from fishassess.engines.aspm.history import Dynamics, History, size_per_recruit
 from fishassess.engines.aspm.priors import VariabilityPriors
 from fishassess.engines.aspm.reporting import assumed_curve_panel, basis_checks
-from fishassess.engines.aspm.response import Deviations, IndexResponse
+from fishassess.engines.aspm.response import FittedDeviations, IndexResponse
 from fishassess.engines.aspm.sampling import sample_histories
 from fishassess.engines.aspm.sources import bootstrap_checks, past_sources, recruitment_origin
 from fishassess.engines.aspm.surveys import Survey
@@ -81,7 +81,9 @@ class AgeStructuredProduction(LikelihoodModel, AgeModel):
         self.observations = observations_of(case, self.years)
         self._surveys = [Survey(each, case, biology, self.fishery) for each in self.observations]
         self.reference_rows(None)
-        self.priors = VariabilityPriors.of(case, settings.parameters, settings.deviations and settings.deviations.sigma)
+        self.priors = VariabilityPriors.of(
+            case, settings.parameters, settings.deviations.sigma if settings.deviations else None
+        )
         fitted = {name: each for name, each in settings.parameters.items() if name not in self.priors._fields}
         self.declare([*self._structural_parameters(), *deviations.values()], fitted)
 
@@ -293,7 +295,7 @@ class AgeStructuredProduction(LikelihoodModel, AgeModel):
         sample = partial(sample_histories, response, size.model_fields_set <= {"start", "min"})
         return replace(solution, sample=sample, checks=[*solution.checks, *bootstrap_checks(run)])
 
-    def _history_of(self, point: Draws) -> Deviations:
+    def _history_of(self, point: Draws) -> FittedDeviations:
         older, stated = len(self.ages) - 1, self.settings.deviations
         names = {older + row: name for row, name in self.dynamics.deviations.items()}
         fitted, lower, upper = (np.full(older + len(self.years) + 1, each) for each in (0.0, -np.inf, np.inf))
@@ -302,7 +304,7 @@ class AgeStructuredProduction(LikelihoodModel, AgeModel):
             fitted[column] = point.state[name][0]
             bounds = stated.min or -np.inf, stated.max or np.inf
             lower[column], upper[column] = bounds if name in self.space.position else (fitted[column],) * 2
-        return Deviations(names, fitted, lower, upper, float(np.ravel(self._lift(point.state))[0]))
+        return FittedDeviations(names, fitted, lower, upper, float(np.ravel(self._lift(point.state))[0]))
 
     def at_age(self, point: Draws) -> dict[str, Series]:
         first = int(self.years[0]), int(self.ages[0])

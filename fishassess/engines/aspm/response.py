@@ -21,7 +21,7 @@ _RAISES = np.append(0, 1e-4 * 2.0 ** np.arange(16))
 
 
 @dataclass(frozen=True)
-class Deviations:
+class FittedDeviations:
     """The log deviations of recruitment: those of the cohorts present at the start, oldest first, then each year's.
 
     `names` holds the parameter of each one that the point fit has, `fitted` its value there or zero, and
@@ -45,7 +45,7 @@ class IndexResponse:
         point: Draws,
         fits: list[IndexFit],
         priors: VariabilityPriors,
-        deviations: Deviations,
+        deviations: FittedDeviations,
         free_levels: list[str],
     ) -> None:
         self.model, self.point, self.fits = model, point, fits

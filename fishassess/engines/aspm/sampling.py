@@ -24,7 +24,7 @@ _BATCH = 2000
 _SPARE = 3
 
 
-class Histories(NamedTuple):
+class DrawnHistories(NamedTuple):
     """Draws of the linear model. `target` is the log indices that it gives for each."""
 
     scores: Array
@@ -35,8 +35,8 @@ class Histories(NamedTuple):
     recruitment: Array
     index_sd: Array
 
-    def take(self, rows: Integers) -> "Histories":
-        return Histories(*(each[rows] for each in self))
+    def take(self, rows: Integers) -> "DrawnHistories":
+        return DrawnHistories(*(each[rows] for each in self))
 
 
 class SizeSolver:
@@ -51,13 +51,13 @@ class SizeSolver:
         self._direction = response.whitened(np.eye(len(response.observed))) @ white
         self._steepness = np.sqrt(white @ white + 1)
 
-    def is_reachable(self, histories: Histories) -> Flags:
+    def is_reachable(self, histories: DrawnHistories) -> Flags:
         """False where the target shows less effect of fishing than even the largest stock would."""
         scores = histories.scores.copy()
         scores[:, self.at] = _HIGHEST_SCORE
         return (self.response.predicted(scores, histories.log_factors)[0] - histories.target) @ self._direction > 0
 
-    def solved(self, histories: Histories) -> tuple[Array, Array, Flags]:
+    def solved(self, histories: DrawnHistories) -> tuple[Array, Array, Flags]:
         """The scores, the log indices that they give, and whether each history can give the catches.
 
         Secant steps find the size, with bisection next to sizes that collapse.
@@ -87,11 +87,11 @@ class SizeSolver:
         return solved, logs, np.isfinite(best)
 
 
-def _histories(response: IndexResponse, linear: LinearModel, unknowns: Array, variances: Variances) -> Histories:
+def _histories(response: IndexResponse, linear: LinearModel, unknowns: Array, variances: Variances) -> DrawnHistories:
     """σ²/2 comes off the deviations, so that mean recruitment stays that of the point fit."""
     levels, first, sd = linear.levels, linear.levels + linear.scores, variances.recruitment[:, 0]
     lift = np.minimum(response.deviations.lift, sd**2 / 2)
-    return Histories(
+    return DrawnHistories(
         unknowns[:, levels:first],
         unknowns[:, first:],
         unknowns[:, first:] + (lift - sd**2 / 2)[:, None],
@@ -102,7 +102,7 @@ def _histories(response: IndexResponse, linear: LinearModel, unknowns: Array, va
     )
 
 
-def _with_a_size(solver: SizeSolver, histories: Histories, count: int) -> tuple[Integers, float]:
+def _with_a_size(solver: SizeSolver, histories: DrawnHistories, count: int) -> tuple[Integers, float]:
     """The first `count` histories that have a size, and the share of those tried that have none."""
     reachable = np.zeros(0, dtype=bool)
     while (missing := count - reachable.sum()) > 0 and len(reachable) < len(histories.scores):
@@ -111,7 +111,7 @@ def _with_a_size(solver: SizeSolver, histories: Histories, count: int) -> tuple[
     return np.flatnonzero(reachable)[:count], float(1 - reachable.mean())
 
 
-def _described(response: IndexResponse, solver: SizeSolver | None, histories: Histories) -> Draws | None:
+def _described(response: IndexResponse, solver: SizeSolver | None, histories: DrawnHistories) -> Draws | None:
     """Those of the histories that can give the catches."""
     if solver is None:
         scores, (logs, feasible) = histories.scores, response.predicted(histories.scores, histories.log_factors)
