@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from fishassess.common.arrays import Array, Flags
-from fishassess.engines.sam.laplace import Marginal
+from fishassess.engines.sam.laplace import LaplacePoint
 from fishassess.engines.sam.structure import NO_KEY
 from fishassess.numerics.banded import band_places
 
@@ -17,7 +17,7 @@ _TOLERANCE = 1e-15
 _FLAT = 0.01
 
 
-def centred_directions(optimum: Marginal) -> Array:
+def centred_directions(optimum: LaplacePoint) -> Array:
     """A column for each parameter, which moves it alone, except that q follows an exponent to keep its mean level.
 
     Otherwise the two would lie on a ridge whose narrowness depends on the unit of the numbers.
@@ -29,7 +29,7 @@ def centred_directions(optimum: Marginal) -> Array:
     return directions
 
 
-def hessian_at(optimum: Marginal, directions: Array, free: Flags) -> Array:
+def hessian_at(optimum: LaplacePoint, directions: Array, free: Flags) -> Array:
     """Forward differences of the exact gradient along the `free` directions. Other rows and columns are zero."""
     columns = np.zeros((len(free), len(free)))
     curvature = np.abs(np.diag(directions.T @ optimum.information @ directions))
@@ -56,7 +56,7 @@ def flat_parameters(hessian: Array, free: Flags) -> tuple[Flags, bool]:
 class JointNormal:
     """Parameters on a bound or a ridge are held where they are. `drift` is du*/dθ."""
 
-    def __init__(self, optimum: Marginal, lower: Array, upper: Array) -> None:
+    def __init__(self, optimum: LaplacePoint, lower: Array, upper: Array) -> None:
         self.optimum, self.drift = optimum, optimum.drift_and_information[0]
         self.at_bound = (optimum.parameters <= lower) | (optimum.parameters >= upper)
         self._directions = centred_directions(optimum)

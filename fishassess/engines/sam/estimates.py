@@ -10,9 +10,9 @@ from fishassess.common.streams import stream
 from fishassess.dynamics.state_space import log_share_caught
 from fishassess.engines.results import IndexFit
 from fishassess.engines.sam.covariance import JointNormal
-from fishassess.engines.sam.laplace import Marginal
+from fishassess.engines.sam.laplace import LaplacePoint
 from fishassess.engines.sam.residuals import UNSETTLED_YEARS, YearlyBlocks
-from fishassess.engines.sam.rows import Rows
+from fishassess.engines.sam.rows import ResidualRows
 from fishassess.engines.sam.search import Search
 from fishassess.engines.sam.structure import NO_KEY
 from fishassess.numerics.trust_region import Descent
@@ -50,7 +50,7 @@ def summarised(residuals: Array) -> ResidualSummary:
 
 
 class Estimates:
-    def __init__(self, search: Search, found: Descent[Marginal], fbar: slice, seed: int) -> None:
+    def __init__(self, search: Search, found: Descent[LaplacePoint], fbar: slice, seed: int) -> None:
         self.search, self.found, self.optimum, self._fbar, self._seed = search, found, found.end, fbar, seed
         self.structure, self.rows = search.density.structure, search.density.rows
         self.normal = JointNormal(self.optimum, search.lower, search.upper)
@@ -79,7 +79,7 @@ class Estimates:
             "catch": self._yearly(numbers * np.exp(caught[0]) * life.catch_weight, 1.0, caught[1]),
         }
 
-    def by_year_and_age(self, fleet: int, by_row: Array, rows: Rows | None = None) -> Array:
+    def by_year_and_age(self, fleet: int, by_row: Array, rows: ResidualRows | None = None) -> Array:
         """The values of one fleet's rows, or one process's, as (years, columns) with NaN elsewhere."""
         rows, structure = rows or self.rows, self.structure
         own = rows.fleet == fleet
@@ -112,7 +112,7 @@ class Estimates:
     @cached_property
     def predictions(self) -> list[tuple[Array, Array]]:
         """For each fleet, its median value and its log s.d. in every year, observed or not: (years, columns)."""
-        rows, parameters = Rows(self.structure.fully_observed()), self.optimum.parameters
+        rows, parameters = ResidualRows(self.structure.fully_observed()), self.optimum.parameters
         logs = rows.datum - rows.evaluate(self.optimum.states, parameters).residuals
         log_sd = np.where(rows.sd == NO_KEY, 0, parameters[rows.sd]) + rows.known_log_sd
         return [

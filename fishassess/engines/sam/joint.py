@@ -11,7 +11,7 @@ import numpy as np
 
 from fishassess.common.arrays import Array, Integers
 from fishassess.engines.sam.precision import Precision, Weights
-from fishassess.engines.sam.rows import Evaluated, Rows
+from fishassess.engines.sam.rows import Evaluated, ResidualRows
 from fishassess.engines.sam.structure import Structure
 from fishassess.numerics.banded import band_places
 
@@ -58,7 +58,7 @@ def _meetings(slot_row: Integers, left: Integers, right: Integers) -> tuple[Inte
 class JointDensity:
     def __init__(self, structure: Structure) -> None:
         self.structure = structure
-        self.rows = rows = Rows(structure)
+        self.rows = rows = ResidualRows(structure)
         self.precision = Precision(structure, rows)
         self.size = len(structure.years) * structure.states_a_year
         self._fished = np.flatnonzero(rows.term_f != rows.term_state)

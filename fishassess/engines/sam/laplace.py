@@ -18,7 +18,7 @@ _NEAR = 1e-6
 
 
 @dataclass(frozen=True)
-class Marginal:
+class LaplacePoint:
     """The approximation at some parameters, about states at or near the minimum of J.
 
     `slope` is dJ/du there and `step` the Newton step not taken, for which the value and gradient are corrected.
@@ -101,14 +101,14 @@ class Marginal:
     def information(self) -> Array:
         return self.drift_and_information[1]
 
-    def moved(self, parameters: Array, tolerance: float) -> "Marginal | None":
+    def moved(self, parameters: Array, tolerance: float) -> "LaplacePoint | None":
         """The approximation at other parameters, starting from the states that these predict there."""
         shift = self.drift_and_information[0] @ (parameters - self.parameters)
         shift *= _LONGEST_STEP / max(np.abs(shift).max(), _LONGEST_STEP)
         return marginal_at(self.density, parameters, self.states + shift, tolerance)
 
 
-def marginal_at(density: JointDensity, parameters: Array, states: Array, tolerance: float) -> Marginal | None:
+def marginal_at(density: JointDensity, parameters: Array, states: Array, tolerance: float) -> LaplacePoint | None:
     """Newton's method from `states`, until the decrement is within `tolerance`. None if it finds no minimum."""
     weights = density.precision.at(parameters)
     joint, previous = density.at(states, parameters, weights), np.inf
@@ -122,7 +122,7 @@ def marginal_at(density: JointDensity, parameters: Array, states: Array, toleran
         step = -factor.solve(slope)
         decrement = -float(slope @ step)
         if exact and (decrement <= tolerance or _NEAR > decrement > previous / 2):
-            return Marginal(density, parameters, joint, slots, exact, slope, step)
+            return LaplacePoint(density, parameters, joint, slots, exact, slope, step)
         length, previous = min(1.0, _LONGEST_STEP / max(np.abs(step).max(), 1e-300)), decrement
         for _ in range(_HALVINGS):
             trial = density.at(joint.states + length * step, parameters, weights)

@@ -1,5 +1,7 @@
 """The `sam` engine's model: its fit, its peels, and the process error that its projections carry."""
 
+from functools import cached_property
+
 import numpy as np
 
 from fishassess.common.sources import Source
@@ -9,16 +11,16 @@ from fishassess.engines.age.population import Drivers
 from fishassess.engines.labels import Label
 from fishassess.engines.results import Draws, Solution
 from fishassess.engines.sam.altering import peeled
+from fishassess.engines.sam.binding import BoundStateSpace
 from fishassess.engines.sam.estimates import Estimates
-from fishassess.engines.sam.reporting import Reporting
 from fishassess.engines.sam.search import optimum_of
-from fishassess.engines.sam.solution import Solver
+from fishassess.engines.sam.solution import FittedStateSpace
 from fishassess.stock.case import Case
 from fishassess.stock.risk import Scenario
 from fishassess.stock.run import Run
 
 
-class StateSpaceModel(Reporting):
+class StateSpaceModel(BoundStateSpace):
     default_reference_years = 3
 
     @property
@@ -48,13 +50,18 @@ class StateSpaceModel(Reporting):
 
     @property
     def last_catch(self) -> float:
-        """Where the last year has gaps, the stated catch, or else the weight of the ages that were counted."""
-        catches = self.catches
-        counted = np.nansum(catches.numbers[-1] * self.life.catch_weight[-2])
-        return float(next(each for each in (catches.weight[-1], catches.landings[-1], counted) if np.isfinite(each)))
+        """Where the last year has gaps, the stated catch, or else the estimated one."""
+        known = [each for each in (self.catches.weight[-1], self.catches.landings[-1]) if np.isfinite(each)]
+        return float(known[0]) if known else self._estimated_last_catch
+
+    @cached_property
+    def _estimated_last_catch(self) -> float:
+        return float(self.point_fit()[0].series["catch"].values[0, -1])
 
     def solve(self, run: Run) -> Solution:
-        return Solver(self, Estimates(*optimum_of(self.structure), self._fbar, run.seed), run.interval).solution()
+        return FittedStateSpace(
+            self, Estimates(*optimum_of(self.structure), self._fbar, run.seed), run.interval
+        ).solution()
 
     def point_fit(self) -> tuple[Draws, bool]:
         """The estimates alone, in half the time of `solve`, and whether the search converged."""

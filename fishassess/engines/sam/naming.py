@@ -6,10 +6,10 @@ from fishassess.common import terms
 from fishassess.common.arrays import Array
 from fishassess.common.errors import spans
 from fishassess.common.text import Text, Words, joined
-from fishassess.engines.sam.structure import Kind, Unknown
+from fishassess.engines.sam.structure import ParameterKind, Unknown
 
 # As the program SAM names them, for comparing results.
-SAM_NAMES: dict[Kind, str] = {
+SAM_NAMES: dict[ParameterKind, str] = {
     "q": "logFpar",
     "power": "logQpow",
     "f_sd": "logSdLogFsta",
@@ -21,7 +21,7 @@ SAM_NAMES: dict[Kind, str] = {
     "f_correlation": "itrans_rho",
     "scaling": "logScale",
 }
-KIND_NAMES: dict[Kind, Text] = {
+KIND_NAMES: dict[ParameterKind, Text] = {
     "q": Text("Catchability q", "Capturabilidad q"),
     "power": Text("Exponent on abundance", "Exponente de la abundancia"),
     "f_sd": Text("S.d. of the yearly change in ln F", "D.e. del cambio anual de ln F"),
@@ -35,7 +35,7 @@ KIND_NAMES: dict[Kind, Text] = {
 }
 
 
-def natural_scale(kind: Kind, estimated: Array) -> Array:
+def natural_scale(kind: ParameterKind, estimated: Array) -> Array:
     if kind == "f_correlation":
         return np.tanh(estimated)
     return 0.5 ** np.exp(estimated) if kind == "distance" else np.exp(estimated)

@@ -6,7 +6,7 @@ import numpy as np
 
 from fishassess.common.arrays import Array, Integers
 from fishassess.dynamics.state_space import pair_precision
-from fishassess.engines.sam.rows import F_STEPS, Rows
+from fishassess.engines.sam.rows import F_STEPS
 from fishassess.engines.sam.structure import NO_KEY, Structure, with_none
 from fishassess.numerics.banded import BandedCholesky, band_places
 
@@ -29,7 +29,7 @@ class Weights(NamedTuple):
 class Precision:
     """Entries lie at (`left`, `right`): first the diagonal, then each correlated pair, and then its mirror image."""
 
-    def __init__(self, structure: Structure, rows: Rows) -> None:
+    def __init__(self, structure: Structure, rows: ResidualRows) -> None:
         self.rows, self._count = rows, len(structure.unknowns)
         f_first, f_second, f_members = _f_pairs(structure, rows)
         age_first, gap_pairs, self._gap_keys = _age_pairs(structure, rows)
@@ -84,7 +84,7 @@ class Precision:
         return factor
 
 
-def _f_pairs(structure: Structure, rows: Rows) -> tuple[Integers, Integers, int]:
+def _f_pairs(structure: Structure, rows: ResidualRows) -> tuple[Integers, Integers, int]:
     """The rows of each correlated pair of steps in F, and how many steps are equally correlated."""
     states = len(structure.f_sd)
     first, second = np.triu_indices(states if structure.f_correlation != "none" else 0, 1)
@@ -94,7 +94,7 @@ def _f_pairs(structure: Structure, rows: Rows) -> tuple[Integers, Integers, int]
     return (starts + first[kept]).ravel(), (starts + second[kept]).ravel(), members
 
 
-def _age_pairs(structure: Structure, rows: Rows) -> tuple[Integers, Integers, Integers]:
+def _age_pairs(structure: Structure, rows: ResidualRows) -> tuple[Integers, Integers, Integers]:
     """The first row of each correlated pair of observations; and for each gap between their ages, its pair and key.
 
     Across a missing age the distances add up.

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from fishassess.common.arrays import Array
-from fishassess.engines.sam.laplace import Marginal
+from fishassess.engines.sam.laplace import LaplacePoint
 
 # The first year's states have no density, so for prediction alone they are given this log s.d. about zero.
 _FIRST_YEAR_SD = 10.0
@@ -20,7 +20,7 @@ UNSETTLED_YEARS = 3
 class YearlyBlocks:
     """The rows of each year as dense matrices: its processes first, and then its observations."""
 
-    def __init__(self, optimum: Marginal) -> None:
+    def __init__(self, optimum: LaplacePoint) -> None:
         self._optimum, density = optimum, optimum.density
         rows, precision, self._size = density.rows, density.precision, density.structure.states_a_year
         starts = np.searchsorted(rows.year, np.arange(len(density.structure.years) + 1))

@@ -136,7 +136,7 @@ class _Builder:
         self.add_fish(rows, year, weights, fleet.time if number else 0.0, caught=not number)
 
 
-class Rows:
+class ResidualRows:
     """Rows run by `year` (counted from 0), `fleet` and `column`, and terms by their row.
 
     `own` is the state that is a process row's x. `level`, `power` and `sd` are keys of parameters.

@@ -11,18 +11,18 @@ from fishassess.dynamics.cohort import spawning_biomass
 from fishassess.dynamics.fishing import Continuous
 from fishassess.dynamics.state_space import log_share_caught
 from fishassess.engines.sam.joint import JointDensity
-from fishassess.engines.sam.laplace import Marginal, marginal_at
-from fishassess.engines.sam.structure import NO_KEY, Kind, Structure
+from fishassess.engines.sam.laplace import LaplacePoint, marginal_at
+from fishassess.engines.sam.structure import NO_KEY, ParameterKind, Structure
 from fishassess.numerics.trust_region import Descent, descend
 
 JITTER = 0.5
 _FURTHER_TRIES = 4
 _START_RATE = 0.3
-_STARTS: dict[Kind, float] = {"f_sd": -1.4, "n_sd": -1.4, "sd": -0.8, "f_correlation": 0.5}
+_STARTS: dict[ParameterKind, float] = {"f_sd": -1.4, "n_sd": -1.4, "sd": -0.8, "f_correlation": 0.5}
 _RECRUITS_START, _LOWEST_START = -0.5, -3.0
 # Much below this log s.d., rounding ruins the search.
 LOWEST_LOG_SD = -8.5
-_BOUNDS: dict[Kind, tuple[float, float]] = {
+_BOUNDS: dict[ParameterKind, tuple[float, float]] = {
     "f_sd": (LOWEST_LOG_SD, 3),
     "n_sd": (LOWEST_LOG_SD, 3),
     "sd": (LOWEST_LOG_SD, 3),
@@ -91,7 +91,7 @@ class Search:
 
     def run(
         self, start: Array, states: Array | None = None, remainder: Array | None = None
-    ) -> Descent[Marginal] | None:
+    ) -> Descent[LaplacePoint] | None:
         """One search. None if the states have no minimum at its start."""
         with np.errstate(all="ignore"):
             first = marginal_at(self.density, start, self._states if states is None else states, _START_TOLERANCE)
@@ -101,7 +101,7 @@ class Search:
             exact = marginal_at(self.density, found.end.parameters, found.end.states, _FINAL_TOLERANCE)
             return Descent(exact or found.end, found.converged and exact is not None, found.iterations)
 
-    def best(self) -> Descent[Marginal] | None:
+    def best(self) -> Descent[LaplacePoint] | None:
         """The search from the usual start, or if that stalls the best of a few others."""
         # These starts are part of the method, so that the estimates do not depend on the run's seed.
         generator, start = np.random.default_rng(0), self.start
@@ -116,7 +116,7 @@ class Search:
         return best
 
 
-def optimum_of(structure: Structure) -> tuple[Search, Descent[Marginal]]:
+def optimum_of(structure: Structure) -> tuple[Search, Descent[LaplacePoint]]:
     """The best fit. Cohorts that no fleet sees are given a prior only if the model has no answer without one."""
     if unseen := structure.unseen_cohorts():
         search = Search(JointDensity(structure))

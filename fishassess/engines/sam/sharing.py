@@ -11,7 +11,7 @@ from fishassess.common.arrays import Integers
 from fishassess.common.errors import KeyPath, spans, suggest
 from fishassess.common.text import Text
 from fishassess.engines.sam.catches import IncompleteCatches
-from fishassess.engines.sam.structure import NO_KEY, FleetData, FleetKeys, Kind, Structure, Unknown
+from fishassess.engines.sam.structure import NO_KEY, FleetData, FleetKeys, ParameterKind, Structure, Unknown
 from fishassess.stock.case import Case
 from fishassess.stock.models.age_groups import EACH, NONE, read_groups, read_range
 from fishassess.stock.models.sam import FleetErrors, SamSettings, SurveySettings
@@ -27,7 +27,7 @@ class Sharing:
 
     def __init__(self, case: Case, settings: SamSettings, catches: IncompleteCatches) -> None:
         self._case, self._settings, self._catches = case, settings, catches
-        self._found: dict[tuple[Kind, Hashable], int] = {}
+        self._found: dict[tuple[ParameterKind, Hashable], int] = {}
         self._unknowns: list[Unknown] = []
         for name in settings.surveys:
             if name not in case.stock.indices:
@@ -56,7 +56,9 @@ class Sharing:
                 tags[at] = by_word.get(group.name, group.name)
         return tags
 
-    def _key(self, kind: Kind, tag: Hashable, fleet: str = "", year: int | None = None, age: int = _NO_AGE) -> int:
+    def _key(
+        self, kind: ParameterKind, tag: Hashable, fleet: str = "", year: int | None = None, age: int = _NO_AGE
+    ) -> int:
         key = self._found.setdefault((kind, tag), len(self._unknowns))
         if key == len(self._unknowns):
             self._unknowns.append(Unknown(kind, []))
@@ -64,7 +66,13 @@ class Sharing:
         return key
 
     def _keys(
-        self, kind: Kind, tags: Tags, ages: list[int], used: ArrayLike, fleet: str = "", year: int | None = None
+        self,
+        kind: ParameterKind,
+        tags: Tags,
+        ages: list[int],
+        used: ArrayLike,
+        fleet: str = "",
+        year: int | None = None,
     ) -> Integers:
         return np.array(
             [
@@ -175,7 +183,7 @@ class Sharing:
 
 def _by_kind(structure: Structure) -> Structure:
     """The same structure with its parameters in the order of their kinds."""
-    order = np.argsort([get_args(Kind).index(unknown.kind) for unknown in structure.unknowns], kind="stable")
+    order = np.argsort([get_args(ParameterKind).index(unknown.kind) for unknown in structure.unknowns], kind="stable")
     moved = np.append(np.argsort(order), NO_KEY)
     return replace(
         structure,

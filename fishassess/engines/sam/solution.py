@@ -9,12 +9,12 @@ from fishassess.common.text import Text
 from fishassess.engines.age.at_age_exhibits import age_composition, means_by_age
 from fishassess.engines.results import Draws, Refits, Replicates, Restarts, Series, Solution
 from fishassess.engines.sam.altering import multiplied
+from fishassess.engines.sam.binding import BoundStateSpace
 from fishassess.engines.sam.checks import fit_checks
 from fishassess.engines.sam.details import details_of
 from fishassess.engines.sam.estimates import Estimates
 from fishassess.engines.sam.exhibits import FitExhibits
-from fishassess.engines.sam.laplace import Marginal
-from fishassess.engines.sam.reporting import Reporting
+from fishassess.engines.sam.laplace import LaplacePoint
 from fishassess.engines.sam.search import Search
 from fishassess.numerics.trust_region import Descent
 from fishassess.stock.schema import Stock
@@ -26,8 +26,8 @@ _RESTARTING = Text("Restarts", "Reinicios")
 _SELF_TEST = Text("Self-test", "Autoprueba")
 
 
-class Solver:
-    def __init__(self, model: Reporting, estimates: Estimates, interval: float) -> None:
+class FittedStateSpace:
+    def __init__(self, model: BoundStateSpace, estimates: Estimates, interval: float) -> None:
         self.model, self.estimates, self._interval = model, estimates, interval
         self.point = model.at_optima([estimates.optimum])
 
@@ -85,7 +85,7 @@ class Solver:
         kept = draws if finite.all() else draws.take(np.flatnonzero(finite))
         return Replicates("hessian", count, kept if finite.any() else None, failed=int(np.sum(~finite)))
 
-    def _refits(self, ends: list[Descent[Marginal] | None]) -> Refits:
+    def _refits(self, ends: list[Descent[LaplacePoint] | None]) -> Refits:
         """A search that found nothing stands at the fit itself, and is marked as failed."""
         draws = self.model.at_optima([end.end if end else self.estimates.optimum for end in ends])
         converged, failed = np.array([[bool(end and end.converged), end is None] for end in ends]).T

@@ -8,7 +8,7 @@ import numpy as np
 from fishassess.common.arrays import Array, Integers
 from fishassess.dynamics.cohort import LifeTable
 
-Kind = Literal["q", "power", "f_sd", "n_sd", "sd", "distance", "alpha", "beta", "f_correlation", "scaling"]
+ParameterKind = Literal["q", "power", "f_sd", "n_sd", "sd", "distance", "alpha", "beta", "f_correlation", "scaling"]
 # A key of this value means that there is no parameter. It picks the zero that `with_none` appends.
 NO_KEY = -1
 
@@ -20,7 +20,7 @@ def with_none(parameters: Array) -> Array:
 class Unknown(NamedTuple):
     """One estimated parameter, and what it serves: a fleet's name ("" for the catch or the stock), year and age."""
 
-    kind: Kind
+    kind: ParameterKind
     serves: list[tuple[str, int | None, int | None]]
 
 
@@ -81,11 +81,11 @@ class Structure:
     def states_a_year(self) -> int:
         return len(self.ages) + len(self.f_sd)
 
-    def key_of(self, kind: Kind) -> int:
+    def key_of(self, kind: ParameterKind) -> int:
         """The first parameter of a kind."""
         return next((key for key, unknown in enumerate(self.unknowns) if unknown.kind == kind), NO_KEY)
 
-    def are(self, *kinds: Kind) -> Integers:
+    def are(self, *kinds: ParameterKind) -> Integers:
         return np.flatnonzero([unknown.kind in kinds for unknown in self.unknowns])
 
     def fully_observed(self) -> "Structure":

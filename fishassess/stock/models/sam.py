@@ -10,7 +10,7 @@ from fishassess.stock.models.age_based import AgeBasedSettings
 from fishassess.stock.models.age_groups import ALL, EACH, NONE, AgeGroups, read_groups, read_range
 from fishassess.stock.section import Section, Span
 
-Age = Annotated[int, Field(ge=0, le=1000)]
+StatedAge = Annotated[int, Field(ge=0, le=1000)]
 
 
 def _years(written: str) -> str:
@@ -35,7 +35,7 @@ class SurveySettings(FleetErrors):
     """`q` and `power` are the ages that share a catchability, and an exponent on abundance."""
 
     q: AgeGroups = None
-    q_plateau_age: Age | None = None
+    q_plateau_age: StatedAge | None = None
     power: AgeGroups = None
 
 
@@ -46,15 +46,15 @@ class SamSettings(AgeBasedSettings):
 
     engine: Literal["sam"]
     fbar_ages: Span | None = None
-    plus_group: Age | None = None
+    plus_group: StatedAge | None = None
     sum_of_products: Literal["none", "correct"] = "none"
-    f_plateau_age: Age | None = None
+    f_plateau_age: StatedAge | None = None
     f_states: AgeGroups = None
     f_sd: AgeGroups = None
     f_correlation: Literal["by_distance", "equal", "none"] = "by_distance"
     n_sd: AgeGroups = None
-    q_plateau_age: Age | None = None
-    power_max_age: Age | None = None
+    q_plateau_age: StatedAge | None = None
+    power_max_age: StatedAge | None = None
     catch: CatchErrors = Field(default_factory=CatchErrors)
     surveys: dict[str, SurveySettings] = {}
     recruitment: Literal["ricker", "beverton_holt", "hockey_stick"] = "beverton_holt"

@@ -125,3 +125,12 @@ def test_an_index_that_does_not_say_what_it_measures_is_taken_as_total():
 def test_residuals_are_summarised_along_ages_and_years():
     summary = summarised(np.array([[1, 1, np.nan], [-1, -1, 1]]))
     assert summary == pytest.approx((5, 0.2, np.sqrt(1.2), 1 / 3, 3, -1))
+
+
+def test_a_gap_in_the_last_year_does_not_shrink_the_last_catch():
+    truth = Truth(2, 12)
+    truth.catch[-1, 2:] = np.nan
+    fit = fit_document(truth.document())
+    assert fit.model.last_catch == pytest.approx(fit.series["catch"][FIRST_YEAR + 11])
+    stated = dict.fromkeys(range(FIRST_YEAR, FIRST_YEAR + 12), 20_000)
+    assert model_of(truth.document() | {"catch": stated}).last_catch == 20_000

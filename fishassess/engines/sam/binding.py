@@ -13,7 +13,7 @@ from fishassess.engines.age.curve_model import CurveFittingModel, curve_source
 from fishassess.engines.age.stock_recruit import CurveFit
 from fishassess.engines.results import Draws
 from fishassess.engines.sam.catches import IncompleteCatches
-from fishassess.engines.sam.laplace import Marginal
+from fishassess.engines.sam.laplace import LaplacePoint
 from fishassess.engines.sam.sharing import Sharing
 from fishassess.engines.sam.structure import NO_KEY
 from fishassess.engines.sam.surveys import Surveys, indices_of
@@ -21,7 +21,7 @@ from fishassess.stock.case import Case
 from fishassess.stock.models.sam import SamSettings
 
 
-class Reporting(CurveFittingModel):
+class BoundStateSpace(CurveFittingModel):
     """Besides what every age-based engine's draws hold, `state` has `process_sd`, (draws, ages)."""
 
     catches: IncompleteCatches
@@ -71,7 +71,7 @@ class Reporting(CurveFittingModel):
             Source("level_of_m", Text("the level of M", "el nivel de M"), held=False, needed=False),
         ]
 
-    def inner_curve(self, parameters: Array, states: Array, optimum: Marginal | None) -> CurveFit | None:
+    def inner_curve(self, parameters: Array, states: Array, optimum: LaplacePoint | None) -> CurveFit | None:
         """The curve of each set where it is part of the likelihood. Sets may be draws about an `optimum`."""
         structure = self.structure
         if structure.curve is None:
@@ -107,13 +107,13 @@ class Reporting(CurveFittingModel):
         draws = self.described(numbers, rates, generator if self.is_full else None, caught, curve)
         return Draws(draws.estimates, draws.series, draws.state | {"process_sd": process_sd})
 
-    def at_optima(self, optima: list[Marginal]) -> Draws:
+    def at_optima(self, optima: list[LaplacePoint]) -> Draws:
         parameters, states = np.array([each.parameters for each in optima]), np.array([each.states for each in optima])
         with np.errstate(all="ignore"):
             curve = self.inner_curve(parameters, states, None)
             return self._draws(states, np.exp(parameters[:, self.structure.n_sd]), curve, None)
 
-    def around(self, optimum: Marginal, parameters: Array, states: Array, generator: np.random.Generator) -> Draws:
+    def around(self, optimum: LaplacePoint, parameters: Array, states: Array, generator: np.random.Generator) -> Draws:
         """Draws of the joint normal. They keep the fitted s.d. of survival, whose log is far from normal near zero."""
         process_sd = np.tile(np.exp(optimum.parameters[self.structure.n_sd]), (len(states), 1))
         with np.errstate(all="ignore"):
