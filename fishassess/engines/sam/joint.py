@@ -14,6 +14,7 @@ from fishassess.engines.sam.precision import Precision, Weights
 from fishassess.engines.sam.rows import Evaluated, ResidualRows
 from fishassess.engines.sam.structure import Structure
 from fishassess.numerics.banded import band_places
+from fishassess.numerics.scatter import sums_at
 
 
 class Joint(NamedTuple):
@@ -100,12 +101,12 @@ class JointDensity:
 
     def to_states(self, slots: Slots, by_row: Array) -> Array:
         """G′ times a vector."""
-        return np.bincount(self.slot_state, slots.outer * by_row[self.slot_row], self.size)
+        return sums_at(self.slot_state, slots.outer * by_row[self.slot_row], self.size)
 
     def to_rows(self, values: Array, by_state: Array) -> Array:
         """G, or ds/du, times a vector; `values` is either field of `Slots`."""
         count = len(values)
-        return np.bincount(self.slot_row[:count], values * by_state[self.slot_state[:count]], self.rows.count)
+        return sums_at(self.slot_row[:count], values * by_state[self.slot_state[:count]], self.rows.count)
 
     def hessian(self, at: Joint, slots: Slots, full: bool = True) -> Array:
         """The band of G′W G, to which `full` adds the curvature of the residuals, Σ (W r) d²r/du²."""
@@ -116,7 +117,7 @@ class JointDensity:
             mixed = (at.pull * (slope - bend))[row] * slots.inner[one] * slots.inner[other]
             own = -(at.pull * slope)[self.rows.term_row] * at.rows.share
             values = np.concatenate([values, mixed, own, own * first, own * (first * first + second)])
-        band = np.bincount(self._places[: len(values)], values, self.size * (self.width + 1))
+        band = sums_at(self._places[: len(values)], values, self.size * (self.width + 1))
         return band.reshape(self.size, -1)
 
     def trace_slopes(self, at: Joint, slots: Slots, inverse: Array) -> TraceSlopes:
@@ -128,23 +129,23 @@ class JointDensity:
         linked, mixed, of_state, of_both, of_rate = np.split(halved.ravel()[self._places], self._cuts)
 
         one, other = slots.outer[self._first], slots.outer[self._second]
-        entries = np.bincount(self._entry, linked * one * other, len(at.weights.entries))
+        entries = sums_at(self._entry, linked * one * other, len(at.weights.entries))
         linked = linked * at.weights.entries[self._entry]
         count, inner_count = len(slots.outer), len(slots.inner)
-        outer = np.bincount(self._first, linked * other, count) + np.bincount(self._second, linked * one, count)
+        outer = sums_at(self._first, linked * other, count) + sums_at(self._second, linked * one, count)
         outer = outer[:inner_count]
 
         row, left, right = self._within
         one, other = slots.inner[left], slots.inner[right]
-        spread = np.bincount(row, mixed * one * other, rows.count)
+        spread = sums_at(row, mixed * one * other, rows.count)
         mixed = mixed * (pull * (slope - bend))[row]
-        inner = np.bincount(left, mixed * other, inner_count) + np.bincount(right, mixed * one, inner_count)
+        inner = sums_at(left, mixed * other, inner_count) + sums_at(right, mixed * one, inner_count)
         inner -= slope[self.inner_row] * outer
 
         by_term = of_state + of_both * first + of_rate * (first * first + second)
         net = spread - rows.by_row(share * by_term)
         in_pull = slope * net - bend * spread
-        response = np.array([pull * net - np.bincount(self.inner_row, outer * slots.inner, rows.count), -pull * spread])
+        response = np.array([pull * net - sums_at(self.inner_row, outer * slots.inner, rows.count), -pull * spread])
 
         in_rate_slot, own = np.zeros(len(share)), -(pull * slope)[term_row]
         in_rate_slot[self._fished] = inner[len(share) :]
@@ -154,5 +155,5 @@ class JointDensity:
         in_first = in_rate_slot + own * (of_both + 2 * of_rate * first)
         in_rate = in_term * first + share * (in_first * second + own * of_rate * third)
         states = self.to_states(slots, self.precision.times(at.weights, in_pull))
-        states += np.bincount(rows.term_state, in_term, self.size) + np.bincount(rows.term_f, in_rate, self.size)
+        states += sums_at(rows.term_state, in_term, self.size) + sums_at(rows.term_f, in_rate, self.size)
         return TraceSlopes(states, in_pull, response, entries)

@@ -9,6 +9,7 @@ from scipy import sparse
 from fishassess.common.arrays import Array, Integers
 from fishassess.engines.sam.joint import Joint, JointDensity, Slots
 from fishassess.numerics.banded import BandedCholesky
+from fishassess.numerics.scatter import sums_at
 
 _NEWTON_STEPS = 100
 _HALVINGS = 25
@@ -59,8 +60,8 @@ class LaplacePoint:
         means = -in_residuals[row] * level + in_slope[row] * slope + trace.response[1][row] * bend
         residuals = joint.rows.residuals
         in_entries = trace.entries + (residuals / 2 + in_pull)[precision.left] * residuals[precision.right]
-        spreads = np.bincount(precision.movers, in_entries[precision.moved] * weights.slopes, count)
-        return float(value), np.bincount(key, means, count) + spreads + weights.constant_slope
+        spreads = sums_at(precision.movers, in_entries[precision.moved] * weights.slopes, count)
+        return float(value), sums_at(key, means, count) + spreads + weights.constant_slope
 
     @property
     def value(self) -> float:
@@ -78,7 +79,7 @@ class LaplacePoint:
         row, key, (level, slope, _) = density.rows.sensitivities(joint.rows)
 
         def dense(row: Integers, key: Integers, values: Array) -> Array:
-            return np.bincount(row * count + key, values, rows * count).reshape(rows, count)
+            return sums_at(row * count + key, values, rows * count).reshape(rows, count)
 
         matrix = sparse.coo_array((weights.entries, (precision.left, precision.right)), shape=(rows, rows))
         moves = weights.slopes * joint.rows.residuals[precision.right[precision.moved]]

@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from fishassess.common.arrays import Array
 from fishassess.common.sources import Source
 from fishassess.common.text import Text
 from fishassess.engines.age.model import RECRUITMENT_NAMES
@@ -22,6 +23,7 @@ from fishassess.stock.run import Run
 
 class StateSpaceModel(BoundStateSpace):
     default_reference_years = 3
+    scenario_keys = BoundStateSpace.scenario_keys | {"process_sd"}
 
     @property
     def method(self) -> Text:
@@ -71,22 +73,33 @@ class StateSpaceModel(BoundStateSpace):
     def ending_in(self, year: int) -> Case:
         return peeled(self.case, self.catches, year, self.settings.peel == "by_fleet")
 
+    def _future_sd(self, draws: Draws, scenario: Scenario) -> Array:
+        """The log s.d. of survival into each age, (draws, ages): as the scenario states it, or else as fitted."""
+        fitted = draws.state["process_sd"]
+        return fitted * self.is_full if scenario.process_sd is None else np.full_like(fitted, scenario.process_sd)
+
     def drivers(self, draws: Draws, scenario: Scenario, steps: int, generator: np.random.Generator) -> Drivers:
-        sd = draws.state["process_sd"]
+        sd = self._future_sd(draws, scenario)
         return Drivers(
-            survival=np.exp(sd * generator.standard_normal((steps, *sd.shape))) if self.is_full else None,
+            survival=np.exp(sd * generator.standard_normal((steps, *sd.shape))) if sd.any() else None,
             first_recruits=draws.state["numbers"][:, -1, 0] if self.sees_next_recruits else None,
         )
 
     def future_sources(self, point: Draws, scenario: Scenario) -> list[Source]:
-        survival = Text(
-            "future variation in survival (log s.d. up to {sd}, estimated)",
-            "la variación futura de la supervivencia (d.e. logarítmico de hasta {sd}, estimado)",
-            sd=round(float(point.state["process_sd"][0, 1:].max()), 2),
-        )
+        sd = float(self._future_sd(point, scenario)[0, 1:].max())
+        survival = Text("future variation in survival", "la variación futura de la supervivencia")
+        if sd:
+            origin = Text("estimated", "estimado") if scenario.process_sd is None else Text("stated", "indicado")
+            survival = Text(
+                "{name} (log s.d. {sd}, {origin})",
+                "{name} (d.e. logarítmico {sd}, {origin})",
+                name=survival,
+                sd=round(sd, 2),
+                origin=origin,
+            )
         selectivity = Text("future changes in selectivity", "los cambios futuros de la selectividad")
         return [
             *super().future_sources(point, scenario),
-            Source("future_survival", survival, self.is_full),
+            Source("future_survival", survival, sd > 0),
             Source("future_selectivity", selectivity, held=False, needed=False),
         ]

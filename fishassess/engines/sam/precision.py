@@ -6,9 +6,10 @@ import numpy as np
 
 from fishassess.common.arrays import Array, Integers
 from fishassess.dynamics.state_space import pair_precision
-from fishassess.engines.sam.rows import F_STEPS
+from fishassess.engines.sam.rows import F_STEPS, ResidualRows
 from fishassess.engines.sam.structure import NO_KEY, Structure, with_none
 from fishassess.numerics.banded import BandedCholesky, band_places
+from fishassess.numerics.scatter import sums_at
 
 _LOG_HALF = np.log(0.5)
 
@@ -56,12 +57,12 @@ class Precision:
         parameters = with_none(parameters)
         log_sd = parameters[self.rows.sd] + self.rows.known_log_sd
         gaps = _LOG_HALF * np.exp(parameters[self._gap_keys])
-        correlation = np.exp(np.bincount(self._gap_pairs, gaps, len(self._members)))
+        correlation = np.exp(sums_at(self._gap_pairs, gaps, len(self._members)))
         correlation[: self._f_pairs] = np.tanh(parameters[self._f_key])
         turns = np.append(1 - correlation[: self._f_pairs] ** 2, correlation[self._gap_pairs] * gaps)
         own, between, own_slope, between_slope, log_determinant = pair_precision(correlation, self._members)
         scale = np.exp(-log_sd[self.left] - log_sd[self.right])
-        diagonal = 1 + np.bincount(self._ends, np.append(own, own), self.rows.count)
+        diagonal = 1 + sums_at(self._ends, np.append(own, own), self.rows.count)
         entries = scale * np.concatenate([diagonal, between, between])
         own_slope, between_slope = own_slope[self._pairs] * turns, between_slope[self._pairs] * turns
         pair_slopes = scale[self._pair_entries] * np.concatenate([own_slope, own_slope, between_slope, between_slope])
@@ -69,12 +70,12 @@ class Precision:
             entries,
             np.append(-entries[self._sd_entries], pair_slopes),
             float(log_sd.sum() + log_determinant.sum() / 2),
-            self._rows_served + np.bincount(self._pair_keys, between[self._pairs] * turns, self._count),
+            self._rows_served + sums_at(self._pair_keys, between[self._pairs] * turns, self._count),
             log_sd,
         )
 
     def times(self, weights: Weights, values: Array) -> Array:
-        return np.bincount(self.left, weights.entries * values[self.right], self.rows.count)
+        return sums_at(self.left, weights.entries * values[self.right], self.rows.count)
 
     def factor(self, weights: Weights) -> BandedCholesky:
         band = np.zeros((self.rows.count, self._width + 1))

@@ -10,6 +10,7 @@ from scipy.linalg import lapack
 
 from fishassess.common.arrays import Array
 from fishassess.engines.sam.laplace import LaplacePoint
+from fishassess.numerics.scatter import sums_at
 
 # The first year's states have no density, so for prediction alone they are given this log s.d. about zero.
 _FIRST_YEAR_SD = 10.0
@@ -37,7 +38,7 @@ class YearlyBlocks:
         back = (rows.year[density.slot_row] + 1) * self._size - density.slot_state
         self._window = -(-int(back.max()) // self._size) * self._size
         places = density.slot_row * self._window + self._window - back
-        self._slopes = np.bincount(places, optimum.slots.outer, rows.count * self._window).reshape(rows.count, -1)
+        self._slopes = sums_at(places, optimum.slots.outer, rows.count * self._window).reshape(rows.count, -1)
 
     def one_step_ahead(self) -> Array:
         """For each row of an observation, its standardised error given those before it; NaN in the others."""

@@ -12,6 +12,7 @@ import numpy as np
 from fishassess.common.arrays import Array, Integers
 from fishassess.dynamics.state_space import log_crowding_loss, log_share_caught
 from fishassess.engines.sam.structure import NO_KEY, Structure, with_none
+from fishassess.numerics.scatter import sums_at
 
 # In place of a fleet's number, for the rows of the two processes and of the prior on cohorts never seen.
 TIES, F_STEPS, N_STEPS = -3, -2, -1
@@ -173,7 +174,7 @@ class ResidualRows:
 
     def by_row(self, values: Array) -> Array:
         """Sums over the terms of each row."""
-        return np.bincount(self.term_row, values, self.count)
+        return sums_at(self.term_row, values, self.count)
 
     def evaluate(self, states: Array, parameters: Array) -> Evaluated:
         log_rate, parameters = states[self.term_f], with_none(parameters)

@@ -113,6 +113,8 @@ def test_projections_carry_the_fitted_error_in_survival(uncertainty, share):
     held = {source.key: source.held for source in (*fit.solution.sources, *fit.model.future_sources(draws, Scenario()))}
     assert held["future_survival"] == held["stock_recruit"] == bool(share)
     assert value(fit, "B_last") == value(fitted(replicates=400), "B_last")
+    stated = fit.model.drivers(draws, Scenario(process_sd=0.3), 1, np.random.default_rng(0))
+    assert np.log(stated.survival).std() == pytest.approx(0.3, rel=0.03)
 
 
 @pytest.mark.parametrize(("peel", "ended"), [("by_year", 2002), ("by_fleet", 2000)])
