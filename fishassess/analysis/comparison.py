@@ -152,7 +152,24 @@ def _advice(entries: list[ComparedModel], mass: Words) -> Iterator[Table]:
         terms.VERDICT,
     ]
     if rows:
-        yield Table("comparison_cba", terms.CBA, headers, rows, (), "risk")
+        yield Table("comparison_cba", terms.CBA, headers, rows, list(_source_notes(entries)), "risk")
+
+
+def _source_notes(entries: list[ComparedModel]) -> Iterator[Text]:
+    """CBAs that hold different uncertainty differ for that reason alone. Older results do not list theirs."""
+    by_sources: dict[tuple[str, str], list[str]] = {}
+    for entry in entries:
+        if sources := entry.model.get("risk", {}).get("sources"):
+            held = "; ".join(each["name"] for each in sources if each["held"])
+            lacking = "; ".join(each["name"] for each in sources if each["needed"] and not each["held"])
+            by_sources.setdefault((held, lacking), []).append(entry.label)
+    for (held, lacking), labels in by_sources.items():
+        yield joined(
+            " ",
+            joined("", labels, ":"),
+            Text("The risk includes: {names}.", "El riesgo incluye: {names}.", names=held) if held else "",
+            Text("It leaves out: {names}.", "No incluye: {names}.", names=lacking) if lacking else "",
+        )
 
 
 def _trajectories(entries: list[ComparedModel], labels: dict[str, Label]) -> Iterator[Chart]:

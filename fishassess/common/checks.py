@@ -31,7 +31,7 @@ VERDICT_WORDS = {
     "note": Text("note", "nota"),
 }
 VERDICT_MEANINGS = {
-    "ok": Text("No check found a fault.", "Ningún control encontró fallas."),
+    "ok": Text("No check found a fault.", "Ninguna verificación encontró fallas."),
     "caution": Text("Use these numbers only with their caveats.", "Use estos números solo con sus salvedades."),
     "unreliable": Text("Do not set a quota from these numbers.", "No fije un cupo con estos números."),
 }

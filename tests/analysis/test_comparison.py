@@ -68,6 +68,13 @@ def test_different_units_and_changes_without_effect_are_told():
     assert compared(catch=by_year([90] * 5, 1995)) == set()
 
 
+def test_each_cba_says_what_its_risk_holds():
+    tables = {
+        each.name: each for each in fishassess.compare(shipped("ling"), "published", config=POINT).findings.exhibits
+    }
+    assert str(tables["comparison_cba"].notes[0]).startswith("published: It leaves out: estimation error; past process")
+
+
 def test_weights_pool_the_risk(tmp_path):
     arguments = ("--weight", "published=3", "--weight", "fox=1", "--replicates", 100, "--no-plots", "--json")
     document = json.loads(run_cli("compare", STOCKS / "ling.yaml", *arguments, cwd=tmp_path).stdout)

@@ -97,7 +97,7 @@ def spawning_findings(
     if spawners is None or np.any((spawners == 0) & (betas > 0)):
         finding = Text(
             "Minimum SPR and bounds on steepness need maturity and weight at every age with β above zero.",
-            "El BRPR mínimo y las cotas de la inclinación requieren madurez y peso en toda edad con β mayor que cero.",
+            "El BRPR mínimo y las cotas del parámetro h requieren madurez y peso en toda edad con β mayor que cero.",
         )
         return Findings(BLOCK, absent, [], [Check("no_spawning_weight", "note", finding)])
     per_recruit = float(survivorship(unfished, plus_group) @ spawners)
@@ -217,5 +217,5 @@ def _steepness(best: float, unfished_recruits: float, depletion: float, schedule
         values["model"] = own = float(schedule.curve.recruits(depletion * virgin.spawners)[0] / virgin.numbers[0, 0])
         notes.append(Text("The model's own curve has {own}.", "La curva del propio modelo tiene {own}.", own=own))
     headers = [Text("Curve", "Curva"), Text("At least", "Al menos"), Text("At most", "A lo sumo")]
-    title = Text("Bounds on steepness h", "Cotas de la inclinación h")
+    title = Text("Bounds on steepness h", "Cotas del parámetro h (steepness)")
     return Findings(BLOCK, {"steepness": values}, [Table("steepness_bounds", title, headers, rows, notes, "reference")])
