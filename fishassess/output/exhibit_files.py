@@ -5,7 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 from fishassess.common import terms
-from fishassess.common.checks import VERDICT_MEANINGS, VERDICT_WORDS
+from fishassess.common.checks import VERDICT_MEANINGS, VERDICT_WORDS, Verdict
 from fishassess.common.exhibits import Chart, Exhibit, Table
 from fishassess.common.text import Text, Words, joined
 from fishassess.common.workers import run_jobs
@@ -13,9 +13,10 @@ from fishassess.output.csv_tables import csv_bytes
 from fishassess.output.names import UniqueNames, file_name
 from fishassess.output.results import StockResults
 from fishassess.stock.run import Profile
+from fishassess.stock.schema import Stock
 
 _TASK = Text("Plots", "Gráficos")
-_SECONDS_A_CHART = 0.06
+_SECONDS_A_CHART = 0.03
 
 
 class Drawing(NamedTuple):
@@ -48,14 +49,16 @@ def images_of(drawings: Sequence[Drawing], look: Profile) -> list[dict[str, byte
 def _images(look: Profile, drawing: Drawing) -> dict[str, bytes]:
     from fishassess.output.plots import draw
 
-    return draw(drawing.chart, look.lang, look.plot_formats, look.dpi, *drawing[1:])
+    # The small type of a compact chart needs more dots.
+    dpi = look.dpi * 3 // 2 if drawing.compact else look.dpi
+    return draw(drawing.chart, look.lang, look.plot_formats, dpi, *drawing[1:])
 
 
 def exhibit_files(
     exhibits: Iterable[Exhibit], look: Profile, caption: Words = "", notice: Words = "", warning: Words = ""
 ) -> dict[str, bytes]:
     """`notice` is repeated on every table and chart; `warning` only on charts."""
-    return _files([_Labelled(exhibits, caption, notice, warning)], look)[0]
+    return _files([_Labelled(exhibits, caption, notice, joined(" ", notice, warning))], look)[0]
 
 
 def part_files(results: StockResults, look: Profile) -> list[dict[str, bytes]]:
@@ -63,15 +66,16 @@ def part_files(results: StockResults, look: Profile) -> list[dict[str, bytes]]:
     notice = terms.ILLUSTRATIVE if results.stock.illustrative else ""
     groups = []
     for part in results.parts:
-        caption = joined(" · ", results.stock.words(results.stock.name), part.model or "")
+        caption = joined(" · ", results.title, part.model or "")
         verdict = results.models[part.model].verdict if part.model else "ok"
-        groups.append(_Labelled(part.exhibits, caption, notice, verdict_warning(verdict)))
+        groups.append(_Labelled(part.exhibits, caption, notice, figure_warning(results.stock, verdict)))
     return _files(groups, look)
 
 
-def verdict_warning(verdict: str) -> Words:
+def figure_warning(stock: Stock, verdict: Verdict) -> Words:
     """What a figure must carry with it, wherever it is pasted."""
-    return joined(": ", VERDICT_WORDS[verdict], VERDICT_MEANINGS[verdict]) if verdict == "unreliable" else ""
+    unreliable = joined(": ", VERDICT_WORDS[verdict], VERDICT_MEANINGS[verdict]) if verdict == "unreliable" else ""
+    return joined(" ", terms.ILLUSTRATIVE if stock.illustrative else "", unreliable)
 
 
 def _files(groups: Sequence[_Labelled], look: Profile) -> list[dict[str, bytes]]:
@@ -83,7 +87,7 @@ def _files(groups: Sequence[_Labelled], look: Profile) -> list[dict[str, bytes]]
             if isinstance(exhibit, Table):
                 files[f"{table_names.claim(file_name(exhibit.name))}.csv"] = csv_bytes(exhibit, look.lang, notice)
             elif look.plots:
-                drawings.append(Drawing(exhibit, caption, joined(" ", notice, warning) if notice or warning else ""))
+                drawings.append(Drawing(exhibit, caption, warning))
                 places.append((files, chart_names.claim(file_name(exhibit.name))))
     for (files, stem), images in zip(places, images_of(drawings, look), strict=True):
         files |= {f"{stem}.{kind}": image for kind, image in images.items()}

@@ -10,6 +10,7 @@ from fishassess.common.exhibits import Cell, Table
 from fishassess.common.text import Share, Text, Words, joined
 from fishassess.engines.labels import Label
 from fishassess.engines.results import IndexFit
+from fishassess.output.source_words import INTERVALS_HOLD, sources_sentence
 
 _METHODS = {
     "parametric": Text("parametric bootstrap", "bootstrap paramétrico"),
@@ -100,6 +101,7 @@ def _notes(fit: Fit) -> list[Words]:
         notes.append(
             joined(" ", note, counts if replicates.at_bound or replicates.not_converged or replicates.failed else "")
         )
+        notes += [sources_sentence(fit.sources, INTERVALS_HOLD)] if fit.sources else []
     return notes
 
 

@@ -10,7 +10,7 @@ from fishassess.common.exhibits import Cell, Table
 from fishassess.common.text import Share, Text, Words, joined, with_unit
 from fishassess.output.fit_tables import label_of
 from fishassess.output.rounding import rounded
-from fishassess.output.summary import sources_sentence
+from fishassess.output.source_words import sources_sentence
 
 OPTION = Text("Option", "Opción")
 CONTROL_WORDS: dict[str, Words] = {

@@ -12,6 +12,7 @@ from fishassess.common.exhibits import Chart, Panel, Rule
 from fishassess.common.text import Language, Text, Words, joined, render, with_unit
 from fishassess.output.assumptions import scenario_settings, stated_differences
 from fishassess.output.blocks import Block, FigureBlock, Heading, Paragraph, Sheet, TableBlock, printed_parts
+from fishassess.output.exhibit_files import figure_warning
 from fishassess.output.fit_charts import catch_panel, ratio_panel, series_panel
 from fishassess.output.results import ModelResults, StockResults
 from fishassess.output.risk_charts import target_rule
@@ -19,13 +20,13 @@ from fishassess.output.risk_tables import CONTROL_WORDS
 from fishassess.output.rounding import percent
 from fishassess.output.sheet_caveats import decision_caveats
 from fishassess.output.sheet_tables import cba_matrix, options_table
+from fishassess.output.source_words import sources_sentence
 from fishassess.output.standing import estimate_of
 from fishassess.output.summary import (
     advice_sentences,
     cba_range,
     further_sentences,
     headline,
-    sources_sentence,
     status_sentences,
     verdict_sentence,
 )
@@ -70,7 +71,7 @@ def _blocks(results: StockResults, name: str, plots: bool, stem: str) -> Iterato
         yield Paragraph(joined(" ", *advice_sentences(advice), *further_sentences(advice), _GLOSS))
     yield Paragraph("", lead=verdict_sentence(model.verdict), tone=model.verdict)
     if plots and (chart := _chart(model, targets[:_MOST_TARGETS])).panels:
-        yield FigureBlock(chart, stem, warning=notice)
+        yield FigureBlock(chart, stem, warning=figure_warning(stock, model.verdict))
     if advice:
         yield from [TableBlock(cba_matrix(advice))] if len(advice.advice) > 1 else []
         yield TableBlock(options_table(advice))
@@ -140,7 +141,7 @@ def _caveats(model: ModelResults) -> Iterator[Block]:
         yield Heading(2, Text("To bear in mind when deciding", "A tener en cuenta al decidir"))
     yield from (Paragraph(line, "bullet") for line in _at_most(caveats, _MOST_CAVEATS))
     if sources:
-        yield Paragraph(sources_sentence(sources), "small")
+        yield Paragraph(sources_sentence(sources, brief=True), "small")
 
 
 def other_models(results: StockResults, name: str) -> dict[str, ModelResults | FishassessError]:

@@ -84,7 +84,7 @@ def options_table(advice: Advice) -> Table:
     title = Text(
         "Catch options{scenario}, and the risk of being below the target {when}",
         "Opciones de captura{scenario}, y riesgo de quedar por debajo del objetivo {when}",
-        scenario=Text(" in scenario {name}", " del escenario {name}", name=fit.stock.words(first.scenario))
+        scenario=Text(" in scenario “{name}”", " del escenario “{name}”", name=fit.stock.words(first.scenario))
         if len(answers) < len(advice.advice)
         else "",
         when=CRITERION_WORDS[advice.settings.criterion] if len(answers) > 1 else when(advice, first.horizon),
@@ -95,4 +95,6 @@ def options_table(advice: Advice) -> Table:
         Text("Change", "Variación"),
         *(_question(each) if len(answers) > 1 else terms.RISK for each in questions),
     ]
+    if fit.model.last_catch <= 0:
+        headers, rows = headers[:2] + headers[3:], [row[:2] + row[3:] for row in rows]
     return Table("sheet_options", title, headers, rows, notes)

@@ -7,7 +7,6 @@ from typing import Literal
 from fishassess.advice.outcomes import Advice, Recommendation
 from fishassess.analysis.fit import Fit
 from fishassess.common.checks import VERDICT_MEANINGS, VERDICT_WORDS, Verdict
-from fishassess.common.sources import Source
 from fishassess.common.text import Share, Text, Words, joined, listed
 from fishassess.output.fit_tables import label_of
 from fishassess.output.rounding import change, digits_known, percent, rounded
@@ -255,15 +254,6 @@ def further_sentences(advice: Advice) -> Iterator[Words]:
         if any(values):
             figures = span(amount(fit, min(values), 2), amount(fit, max(values), 2))
             yield Text(english, spanish, span=figures, unit=fit.stock.units.biomass_label)
-
-
-def sources_sentence(sources: Sequence[Source]) -> Words:
-    held, left_out = ([source.name for source in sources if source.held is state] for state in (True, False))
-    return joined(
-        " ",
-        Text("The risk includes: {names}.", "El riesgo incluye: {names}.", names=joined("; ", *held)) if held else "",
-        Text("It leaves out: {names}.", "No incluye: {names}.", names=joined("; ", *left_out)) if left_out else "",
-    )
 
 
 def verdict_sentence(verdict: Verdict) -> Words:

@@ -22,7 +22,7 @@ from fishassess.output.assumptions import (
 )
 from fishassess.output.blocks import Block, FigureBlock, Heading, Paragraph, TableBlock
 from fishassess.output.data_tables import data_tables
-from fishassess.output.exhibit_files import verdict_warning
+from fishassess.output.exhibit_files import figure_warning
 from fishassess.output.names import file_name
 from fishassess.output.results import ModelResults, StockResults
 from fishassess.output.standing import estimate_of, track_of
@@ -118,11 +118,11 @@ class Body:
     def _shown(self, name: str, exhibit: Exhibit) -> Block:
         if isinstance(exhibit, Table):
             return TableBlock(self._table(name, exhibit), next(self._tables))
-        number, notice = next(self._figures), terms.ILLUSTRATIVE if self.results.stock.illustrative else ""
-        warning = verdict_warning(self.models[name].verdict) if name else ""
+        number = next(self._figures)
+        warning = figure_warning(self.results.stock, self.models[name].verdict if name else "ok")
         chart = replace(exhibit, title=self._titled(name, exhibit.title))
         stem = file_name(f"figure_{number:02d}_{exhibit.name}")
-        return FigureBlock(chart, stem, number, joined(" ", notice, warning) if notice or warning else "")
+        return FigureBlock(chart, stem, number, warning)
 
     def _checks(self) -> Iterator[Block]:
         for name, model in self.models.items():

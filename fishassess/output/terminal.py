@@ -19,6 +19,7 @@ from fishassess.common.text import Language, Text, Words, joined, render
 from fishassess.output.names import printable
 from fishassess.output.overview import models_table, shared_checks
 from fishassess.output.results import StockResults
+from fishassess.output.source_words import sources_sentence
 from fishassess.output.summary import cba_sentence, verdict_sentence
 from fishassess.output.text_tables import line_breaks, table_lines
 
@@ -51,6 +52,8 @@ class Terminal:
         for name, model in results.models.items():
             self.heading(joined(" · ", results.title, f"{name} ({model.fit.engine})"), notice)
             self.tables(each for part in model.parts if keys is None or part.key in keys for each in part.exhibits)
+            if model.advice and keys is not None and "risk" not in keys:
+                self.say(sources_sentence(model.advice.sources), "dim")
             self.verdict(model.checks)
         if results.findings:
             self.heading(results.title, notice)

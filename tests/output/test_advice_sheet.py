@@ -224,9 +224,10 @@ class Reader:
         yield f"{inputs['species']} · {byline} {self.name}"
 
     def read_sources(self, text):
-        held, _, left_out = re.split("(It leaves out|No incluye): ", text)
+        held, _, left_out = re.split("(Left out|Se omite): ", text)
         for part, state in ((held.partition(": ")[2], True), (left_out, False)):
-            assert part.strip(". ") == "; ".join(each["name"] for each in self.risk["sources"] if each["held"] == state)
+            names = {each["name"].partition(" (")[0] for each in self.risk["sources"] if each["held"] == state}
+            assert set(part.strip(". ").split("; ")) == names
 
     def read_cba_matrix(self, rows):
         cells = [cell for row in rows for cell in row[1:]]
