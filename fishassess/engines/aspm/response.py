@@ -121,7 +121,14 @@ class IndexResponse:
 
     @cached_property
     def typical(self) -> Variances:
-        sds = [[max(self.point.state[f"sigma_{fit.name}"][0], 0.05) for fit in self.fits]]
+        """The priors' medians, and for each index the larger of its σ and the scatter about the point fit."""
+        scatter = [np.sqrt(np.nanmean((fit.residuals / fit.log_sd) ** 2)) for fit in self.fits]
+        sds = [
+            [
+                max(self.point.state[f"sigma_{fit.name}"][0] * max(ratio, 1), 0.05)
+                for fit, ratio in zip(self.fits, scatter, strict=True)
+            ]
+        ]
         recruitment, autocorrelation, index = (prior.value(np.zeros(1)) for prior in self.priors)
         return Variances(
             np.column_stack([recruitment, autocorrelation]), np.array(sds), np.tile(index, (1, len(sds[0])))

@@ -18,6 +18,8 @@ from fishassess.engines.results import Draws, Replicates
 
 # In standard deviations of the size, given everything else.
 _TOLERANCE = 0.1
+# In standard errors of an observation, as a root mean square.
+_WORST_MISFIT = 2.0
 _HIGHEST_SCORE = 6.0
 _BATCH = 2000
 # Histories drawn for each one wanted, since some are set aside.
@@ -112,15 +114,18 @@ def _with_a_size(solver: SizeSolver, histories: DrawnHistories, count: int) -> t
 
 
 def _described(response: IndexResponse, solver: SizeSolver | None, histories: DrawnHistories) -> Draws | None:
-    """Those of the histories that can give the catches."""
+    """Those of the histories that can give the catches, and come near the indices that the linear model gave."""
     if solver is None:
         scores, (logs, feasible) = histories.scores, response.predicted(histories.scores, histories.log_factors)
     else:
         scores, logs, feasible = solver.solved(histories)
+    shifts = (histories.target - logs) @ response.level_estimator
+    misfit = response.whitened(logs + shifts @ response.level_slopes.T - histories.target)
+    feasible &= np.mean(misfit**2, axis=1) < _WORST_MISFIT**2
     if not feasible.any():
         return None
     values = response.values(scores, histories.log_factors)
-    for name, shift in zip(response.levels, ((histories.target - logs) @ response.level_estimator).T, strict=True):
+    for name, shift in zip(response.levels, shifts.T, strict=True):
         values[name] = values[name] * np.exp(shift)
     fixed = {each.name for each in response.model.space.all if each.fixed is not None}
     for fit, index_sd in zip(response.fits, histories.index_sd.T, strict=True):
