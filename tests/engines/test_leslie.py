@@ -128,3 +128,18 @@ def test_the_fur_seal_is_projected_for_10_and_100_years():
     unharvested = advice.options[0]
     assert unharvested.risk_by_horizon[2016] < unharvested.risk_by_horizon[2106]
     assert np.ptp(unharvested.future.biomass_quantiles[:, -1]) > 0
+
+
+def test_counts_alone_are_fitted_and_constant_rates_are_flagged():
+    counts = by_year([1000, 1080, 960, 1010, 1050, 990, 1020, 1000])
+    stock = {"name": "Counts", "indices": {"pups": {"values": counts, "q": 1}}, "risk": {"target": "0.5B0"}}
+
+    def left_out(process_sd=None, **model):
+        written = stock | {"models": {"model": {"engine": "leslie", **RATES, **model}}}
+        written["risk"] = stock["risk"] | {"process_sd": process_sd}
+        advice = fishassess.risk(fit_document(written, 10), catch=0, simulations=20)
+        return {source.key for source in advice.sources if source.needed and not source.held}
+
+    assert left_out() == {"past_process", "future_process"}
+    assert left_out(0.1) == {"past_process"}
+    assert left_out(deviations={"survival": {"sigma": 0.2}}, parameters={"sigma": 0.05}) == set()

@@ -65,7 +65,7 @@ class FittedLeslie(LikelihoodModel):
                 "units",
             )
         self.catch = case.catch if self._has_catch else np.zeros(len(self.years))
-        self.observations = observations_of(case, self.years, sees_next_january=True)
+        self.observations = observations_of(case, self.years, sees_next_january=self._has_catch)
         for each in self.observations:
             if each.index.year_fraction or each.index.ages or each.index.measures not in (None, "total"):
                 cause = Text(
