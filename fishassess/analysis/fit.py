@@ -165,7 +165,9 @@ def fit_case(case: Case, run: Run) -> Fit:
 
 
 def _screens(fit: Fit) -> Iterator[Check]:
-    yield from index_checks(fit.solution.indices, int(fit.model.years[-1]))
+    # A model without indices may have no years either.
+    if fit.solution.indices:
+        yield from index_checks(fit.solution.indices, int(fit.model.years[-1]))
     yield from start_checks(fit.model, fit.solution)
     if fit.draws is not None:
         yield from draw_checks(fit.estimates, fit.draws, fit.run.interval)

@@ -119,3 +119,13 @@ def test_misleading_fits_are_named(name, model, code, severity, words):
 
 def test_a_well_behaved_stock_is_ok():
     assert fit_document(simulated_document()).verdict == "ok"
+
+
+def test_a_model_without_years_has_nothing_to_screen():
+    model = {"engine": "leslie", "matrix": [[0, 1.2, 1.5], [0.5, 0, 0], [0, 0.7, 0.3]]}
+    fit = fit_document({"name": "Dateless", "units": {"catch": "individuals"}, "models": {"model": model}}, 10)
+    assert "lambda 1.1" in repr(fit)
+    assert "<table" in fit._repr_html_()
+    assert codes(fishassess.diagnose(fit)) == {"diagnostics_limited"}
+    with pytest.raises(fishassess.InputError):
+        fishassess.risk(fit, "0.5B0")
