@@ -16,7 +16,7 @@ OPTION = Text("Option", "Opción")
 CONTROL_WORDS: dict[str, Words] = {
     "catch": Text("Constant catch", "Captura constante"),
     "F": Text("Constant F", "F constante"),
-    "F_multiplier": Text("F multiplier", "Multiplicador de F"),
+    "F_multiplier": Text("F multiplier", "F relativa"),
 }
 _KOBE_WORDS = {
     "not_overfishing": Text("F ≤ Fmsy", "F ≤ Frms"),
@@ -93,7 +93,7 @@ def cba_table(advice: Advice) -> Table:
         ),
         (_mass(advice, terms.LANDINGS, year or ""), [_counted(advice, each.landings) for each in advice.advice]),
         (
-            _mass(advice, Text("Constant catch, same risk", "Captura constante, igual riesgo")),
+            _mass(advice, Text("Constant catch, same risk", "Cupo fijo de igual riesgo")),
             [_counted(advice, each.constant_catch_cba) for each in advice.advice],
         ),
     ]

@@ -226,7 +226,7 @@ def _subject(advice: Advice) -> Words:
             "It is the first year's catch at the highest constant catch or F that",
             "Es la captura del primer año con la mayor captura o F constante que",
         )
-    level = joined(" ", "F =" if first.control == "F" else "F ×", rounded(first.level, 2))
+    level = joined(" ", "F =" if first.control == "F" else "F ×", rounded(first.level))
     return Text(
         "It is the first year's catch at the highest constant fishing mortality{level} that",
         "Es la captura del primer año con la mayor mortalidad por pesca constante{level} que",
