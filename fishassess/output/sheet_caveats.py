@@ -14,15 +14,15 @@ _STALE_YEARS = 3
 # These the sheet words itself, from the numbers.
 _TOLD_IN_FIGURES = {"cba_above_msy", "index_ends_early", "target_not_limiting"}
 _MEANINGS = {
-    "poorly_determined too_many_parameters prior_dominates multiple_uncertain": Text(
+    "poorly_determined too_many_parameters prior_dominates size_undetermined size_without_ceiling": Text(
         "The data do not settle how large or how productive the stock is, so the advice leans on assumptions.",
         "Los datos no determinan el tamaño o la productividad del stock: la recomendación se apoya en supuestos.",
     ),
-    "at_bound replicates_at_bound": Text(
+    "at_bound replicates_at_bound variance_at_zero parameter_on_ridge": Text(
         "Some estimates stop at limits set by the analyst; other limits would give other figures.",
         "Algunas estimaciones llegan a cotas fijadas por el analista; otras cotas darían otras cifras.",
     ),
-    "not_converged better_optimum low_effective_sample": Text(
+    "not_converged better_optimum low_effective_sample hessian_not_positive_definite": Text(
         "The calculation did not settle on one answer, so its figures may be wrong.",
         "El cálculo no convergió a una única solución, por lo que sus cifras pueden ser erróneas.",
     ),
@@ -50,7 +50,7 @@ _MEANINGS = {
         "No uncertainty was simulated, so the CBA has no safety margin.",
         "No se simuló incertidumbre, por lo que la CBA no tiene margen de seguridad.",
     ),
-    "few_simulations few_draws": Text(
+    "few_simulations few_draws few_effective_draws": Text(
         "Too few simulations were run to measure the risk well.",
         "Las simulaciones son muy pocas para medir bien el riesgo.",
     ),
@@ -81,6 +81,30 @@ _MEANINGS = {
     "target_unreachable": Text(
         "Closing the fishery would not be enough to meet every target in time.",
         "Cerrar la pesquería no bastaría para cumplir a tiempo todos los objetivos.",
+    ),
+    "draws_failed replicates_failed replicates_not_converged undefined_draws": Text(
+        "Part of the calculation of uncertainty failed, so the stated risk may be too low.",
+        "Falló parte del cálculo de la incertidumbre, por lo que el riesgo indicado puede ser bajo.",
+    ),
+    "default_settings shrinkage_ages f_shrinkage shrinkage_alone cohort_without_information power_slope": Text(
+        "The estimate of the present stock depends on the analyst's settings, and not on the surveys alone.",
+        "La estimación del stock actual depende de la configuración elegida, y no solo de las campañas.",
+    ),
+    "b0_extrapolated reference_bases_differ": Text(
+        "The unfished level is uncertain, and so is every figure given as a share of it.",
+        "El nivel virgen es incierto, y también toda cifra expresada como proporción de él.",
+    ),
+    "doubtful_input units_implausible weights_decline maturity_implausible closure_as_gap": Text(
+        "Some of the input looks mistaken, and should be checked before these figures are used.",
+        "Algunos datos parecen erróneos: deben revisarse antes de usar estas cifras.",
+    ),
+    "prior_conflict": Text(
+        "The data disagree with what was assumed about the species beforehand.",
+        "Los datos contradicen lo que se supuso de antemano sobre la especie.",
+    ),
+    "ages_correlated": Text(
+        "The model treats related errors as independent, so it may be surer than it should be.",
+        "El modelo trata como independientes errores que no lo son, y puede exagerar su precisión.",
     ),
     "betas_mismatch": Text(
         "The sustainability limits assume another level of recruitment than this model finds.",
