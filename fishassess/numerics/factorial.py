@@ -20,7 +20,7 @@ _NULL_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
-class Block:
+class TermBlock:
     """One term. `factors` name the axes of its cells, whose sizes are `shape`.
 
     `cells` is each row's flat cell, and `multiplier` the product of the term's covariates in each row, if any.
@@ -67,7 +67,7 @@ def blocks_of(
     factors: Mapping[str, Integers],
     covariates: Mapping[str, Array],
     powers: Mapping[str, tuple[str, int]] | None = None,
-) -> list[Block]:
+) -> list[TermBlock]:
     """The intercept's block, then one for each term. Terms must run from main effects upwards.
 
     Factors are codes from 0, each of which occurs. Covariates are centred on their means and scaled. `powers` names
@@ -86,7 +86,7 @@ def blocks_of(
         effects = [margin for margin in margins if margin.union(slopes) not in taken]
         taken |= {margin.union(slopes) for margin in margins}
         multiplier = reduce(np.multiply, [standard[name] for name in slopes]) if slopes else None
-        blocks.append(Block(names, shape, np.asarray(cells), multiplier, effects))
+        blocks.append(TermBlock(names, shape, np.asarray(cells), multiplier, effects))
     return blocks
 
 
@@ -97,7 +97,7 @@ class FactorialFit:
     `spans` has each block's place among the coefficients.
     """
 
-    blocks: list[Block]
+    blocks: list[TermBlock]
     spans: list[slice]
     coefficients: Array
     inverse: Array
@@ -182,7 +182,7 @@ class FactorialFit:
         return names, seen
 
 
-def fit_factorial(blocks: list[Block], response: Array) -> FactorialFit:
+def fit_factorial(blocks: list[TermBlock], response: Array) -> FactorialFit:
     """Ordinary least squares. The first block is the intercept."""
     ends = np.cumsum([block.coding.shape[1] for block in blocks]).tolist()
     spans = [slice(start, end) for start, end in itertools.pairwise([0, *ends])]

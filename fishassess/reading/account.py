@@ -12,10 +12,10 @@ from typing import Literal
 from fishassess.common.arrays import Integers
 from fishassess.common.errors import raise_if_any, spans
 from fishassess.common.text import Text, Words
-from fishassess.reading.grid import Grid, GridCell, column_letters
+from fishassess.reading.grid import CellGrid, GridCell, column_letters
 from fishassess.reading.headers import is_note, is_summary
 from fishassess.reading.numbers import is_failed_formula, is_missing, resembles_value
-from fishassess.reading.sheets import Sheet
+from fishassess.reading.sheets import DataSheet
 from fishassess.reading.unit_names import is_unit
 
 Reason = Literal[
@@ -100,10 +100,10 @@ def reason_to_pass(label: str, values: Sequence[str], at_top: bool) -> Reason | 
     return "note" if is_prose and not _RUN_TOGETHER.match(label) else None
 
 
-class Ledger:
+class CellLedger:
     """Holds each cell of a grid that has a digit until it is read or passed over."""
 
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: CellGrid) -> None:
         self._grid = grid
         cells = (cell for row in (*grid.rows, grid.outside) for cell in row)
         self._open = {(cell.row, cell.column): cell for cell in cells if holds_digit(cell.text)}
@@ -139,7 +139,7 @@ class Ledger:
         return Account(self._grid.path, self._grid.sheet, _place_of(self._read), (*passed, *others), tuple(assumed))
 
 
-def sheets_passed(sheets: Iterable[Sheet]) -> list[Passed]:
+def sheets_passed(sheets: Iterable[DataSheet]) -> list[Passed]:
     return [Passed("hidden_sheet" if sheet.hidden else "other_sheet", str(sheet.name)) for sheet in sheets]
 
 

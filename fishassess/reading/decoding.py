@@ -21,8 +21,10 @@ _PLAUSIBLE = re.compile(
     r"(?<=[A-Za-z])(?:[áéíóúâêôãõç](?![A-Z])|ñ(?=[aeiouáéíóú])|ü(?=[ei]))|(?<![a-z])[áéíóúñÁÉÍÓÚÑÇ](?=[A-Za-z])"
     r"|(?<=[A-Z])[ÁÉÍÓÚ]|[\xa0’µ]|(?<![A-Za-z])[«“‘¿¡]|[»”…°ºª²³](?![A-Za-z])|(?<![A-Za-z])[–—±×€]"
 )
-# Spanish has single accented letters among plain ones; long runs mean another script's code page.
-_FOREIGN_RUN = re.compile(r"[^\W\d_A-Za-zºª²³]{3,}")
+# Spanish has single accented letters, and at most some punctuation beside them. Other runs mean another script.
+_LONG_RUN = re.compile(r"[^\x00-\x7f\xa0]{3,}")
+_SIGNS = "[«»“”‘’…–—¿¡°ºª²³µ±×€·•½¼¾†‡§‰]"
+_SPANISH_RUN = re.compile(rf"{_SIGNS}*(?:[áéíóúüñçãõÁÉÍÓÚÜÑ]{{1,2}}(?:{_SIGNS}+|$))*")
 _UTF8_LETTER = re.compile(rb"[\xc2\xc3][\x80-\xbf]")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _LINES_JUDGED = 2000
@@ -109,12 +111,11 @@ def _code_page(content: bytes) -> str | None:
     """The code page in which the text looks most like Spanish, or None if it is in another script."""
     lines = [line for line in dict.fromkeys(content.splitlines()) if not line.isascii()]
     texts = {page: b"\n".join(lines).decode(page, errors="replace") for page in _CODE_PAGES}
-    if _FOREIGN_RUN.search(texts["cp1252"]):
-        return None
     scores = {
         page: len(_PLAUSIBLE.findall(b"\n".join(lines[:_LINES_JUDGED]).decode(page, errors="replace")))
         for page, text in texts.items()
         if "\ufffd" not in text
     }
     best = max(scores, key=scores.__getitem__)
-    return best if scores[best] or best == "cp1252" else None
+    is_spanish = all(map(_SPANISH_RUN.fullmatch, _LONG_RUN.findall(texts[best])))
+    return best if is_spanish and (scores[best] or best == "cp1252") else None

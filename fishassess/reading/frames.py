@@ -9,18 +9,18 @@ from typing import Any
 import numpy as np
 
 from fishassess.reading.headers import meaning
-from fishassess.reading.sheets import Row, Sheet, sheet_of
+from fishassess.reading.sheets import DataSheet, FieldRow, sheet_of
 from fishassess.reading.workbooks import as_field
 
 
 @dataclass(frozen=True)
-class Frame:
+class FrameRows:
     """A data frame as the rows of a sheet, headings first, so that it is read by the same rules as a file."""
 
-    rows: list[Row]
+    rows: list[FieldRow]
 
     @property
-    def sheet(self) -> Sheet:
+    def sheet(self) -> DataSheet:
         return sheet_of(Path("<DataFrame>"), None, self.rows)
 
 
@@ -71,7 +71,7 @@ def _from_pandas(table: Any) -> Any:
     if index.names == [None] and (is_counter or has_labels):
         names, levels = [], []
     rows = [[*names, *headings], *zip(*levels, *columns, strict=True)]
-    return Frame([[as_field(None if is_blank(value) else _scalar(value)) for value in row] for row in rows])
+    return FrameRows([[as_field(None if is_blank(value) else _scalar(value)) for value in row] for row in rows])
 
 
 def _are_years(labels: list[Any]) -> bool:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from fishassess.common.errors import InputError, Problem
 from fishassess.common.text import Text, Words, joined
 from fishassess.reading.decoding import file_error
-from fishassess.reading.sheets import Sheet, text_of
+from fishassess.reading.sheets import DataSheet, text_of
 from fishassess.reading.workbooks import MOST_CELLS
 
 _RANGE = re.compile(r"([A-Z]{1,3})(\d{1,7}):([A-Z]{1,3})(\d{1,7})")
@@ -31,7 +31,7 @@ Rows = list[list[GridCell]]
 
 
 @dataclass(frozen=True)
-class Grid:
+class CellGrid:
     """The rows that hold anything, all of one length, and the cells `outside` the range that was asked for.
 
     `widths` has the number of fields that each line of a text file was written with.
@@ -53,7 +53,7 @@ class Grid:
         return InputError(self.problem(cell, cause, fix))
 
 
-def grid_of(sheet: Sheet, cell_range: str | None = None) -> Grid:
+def grid_of(sheet: DataSheet, cell_range: str | None = None) -> CellGrid:
     lines = [pair for block in sheet.blocks for pair in zip(*block, strict=True) if any(map(text_of, pair[1]))]
     width = max((len(fields) for _, fields in lines), default=0)
     if width * len(lines) > MOST_CELLS:
@@ -73,7 +73,7 @@ def grid_of(sheet: Sheet, cell_range: str | None = None) -> Grid:
         inside = ([cell for cell in row if cell.column in columns] for row in rows if row[0].row in numbers)
         rows = [row for row in inside if any(cell.text for cell in row)]
     widths = {line: len(fields) for line, fields in lines}
-    return Grid(sheet.path, sheet.name, rows, sheet.delimiter, outside, widths)
+    return CellGrid(sheet.path, sheet.name, rows, sheet.delimiter, outside, widths)
 
 
 def _ranges(cell_range: str, path: Path) -> tuple[range, range]:

@@ -4,7 +4,7 @@ import itertools
 import statistics
 
 from fishassess.common.text import Text
-from fishassess.reading.grid import Grid, GridCell, Rows
+from fishassess.reading.grid import CellGrid, GridCell, Rows
 from fishassess.reading.headers import as_year, is_summary, meaning
 from fishassess.reading.numbers import is_number, resembles_value
 
@@ -19,7 +19,7 @@ SPLIT_NUMBER_FIX = Text(
 )
 
 
-def refuse_second_table(grid: Grid, heading: list[GridCell], body: Rows) -> None:
+def refuse_second_table(grid: CellGrid, heading: list[GridCell], body: Rows) -> None:
     """Another year column beside the first, or other headings below it."""
     names = [meaning(cell.text) for cell in heading]
     if names.count("year") > 1:
@@ -35,7 +35,7 @@ def refuse_second_table(grid: Grid, heading: list[GridCell], body: Rows) -> None
             raise grid.error(row[again.index("year")], cause, _ONE_TABLE)
 
 
-def refuse_second_run(grid: Grid, body: Rows) -> None:
+def refuse_second_run(grid: CellGrid, body: Rows) -> None:
     """Below a table with the years across, another row of years."""
     for row in body:
         years = [year for cell in row if (year := as_year(cell.text)) and year >= 1000]
@@ -45,7 +45,7 @@ def refuse_second_run(grid: Grid, body: Rows) -> None:
             raise grid.error(next(cell for cell in row if cell.text), cause, _ONE_TABLE)
 
 
-def refuse_ragged(grid: Grid, rows: Rows) -> None:
+def refuse_ragged(grid: CellGrid, rows: Rows) -> None:
     """With spaces for separators, a gap or a heading of two words shifts every column after it."""
     counts = [sum(bool(cell.text) for cell in row) for row in rows]
     for row, count in zip(rows[1:], counts[1:], strict=True):
@@ -63,7 +63,7 @@ def refuse_ragged(grid: Grid, rows: Rows) -> None:
             raise grid.error(row[0], cause, fix)
 
 
-def refuse_spill(grid: Grid, heading: list[GridCell], body: Rows, position: int) -> None:
+def refuse_spill(grid: CellGrid, heading: list[GridCell], body: Rows, position: int) -> None:
     """Numbers just right of the values, under no heading or under one for notes."""
     if position + 1 == len(heading):
         return
@@ -88,7 +88,7 @@ def refuse_spill(grid: Grid, heading: list[GridCell], body: Rows, position: int)
         raise grid.error(split[0], Text("a number stands in the notes column", "hay un número en las notas"), fix)
 
 
-def refuse_overflow(grid: Grid, heading: list[GridCell], body: Rows) -> None:
+def refuse_overflow(grid: CellGrid, heading: list[GridCell], body: Rows) -> None:
     """A number past the last heading, or one long row, is how a decimal comma shows in a comma-separated file."""
     if grid.delimiter is None:
         return
@@ -107,7 +107,7 @@ def _is_split(left: str, right: str) -> bool:
     return bool(left and right) and is_number(f"{left},{right}")
 
 
-def refuse_data_above(grid: Grid, above: Rows, year_at: int, positions: list[int]) -> None:
+def refuse_data_above(grid: CellGrid, above: Rows, year_at: int, positions: list[int]) -> None:
     """A year with its value above the headings, as when they were sorted into the data."""
     for row in above:
         if (as_year(row[year_at].text) or 0) >= 1000 and any(is_number(row[at].text) for at in positions):
@@ -118,7 +118,7 @@ def refuse_data_above(grid: Grid, above: Rows, year_at: int, positions: list[int
             raise grid.error(row[year_at], DATA_ABOVE, fix)
 
 
-def refuse_shifted(grid: Grid, passed: Rows, years: set[int]) -> None:
+def refuse_shifted(grid: CellGrid, passed: Rows, years: set[int]) -> None:
     """Among the rows passed over, one that holds a year that the table lacks, and then a value."""
     if not years or min(years) < 1000:
         return

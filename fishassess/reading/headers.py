@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 
 from fishassess.reading.spelling import plain
-from fishassess.reading.unit_names import without_unit
+from fishassess.reading.unit_names import is_unit, without_unit
 
 _SYNONYMS = {
     "year": ("years", "yr", "ano", "anos", "anio", "anios"),
@@ -112,6 +112,12 @@ def as_year(text: str) -> int | None:
         return int(found[1])
     # Spreadsheets give years a thousands mark when a whole sheet is formatted at once.
     return int(text[0] + text[2:]) if re.fullmatch(r"[12][., ]\d{3}", text, re.ASCII) else None
+
+
+def age_label(heading: str) -> str:
+    """A heading without its unit: 'Edad 1 (miles)' is 'Edad 1'."""
+    found = re.fullmatch(r"(.+?) ?[(\[](.+)[)\]]", heading)
+    return found[1] if found and is_unit(found[2]) else heading
 
 
 def as_age(text: str) -> int | None:

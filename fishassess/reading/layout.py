@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 
 from fishassess.common.errors import InputError, Problem
 from fishassess.common.text import Text, Words, joined
-from fishassess.reading.grid import Grid, GridCell, Rows
-from fishassess.reading.headers import as_age, as_year, is_summary, matching, meaning
+from fishassess.reading.grid import CellGrid, GridCell, Rows
+from fishassess.reading.headers import age_label, as_age, as_year, is_summary, matching, meaning
 from fishassess.reading.numbers import DecimalMark, is_number, resembles_value
 from fishassess.reading.spelling import plain
+from fishassess.reading.unit_names import is_unit
 
 # Year and age; None where the table does not vary by it.
 Key = tuple[int | None, int | None]
@@ -35,13 +36,13 @@ class Wanted:
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     """A table `turned`, if need be, so that its years run down a column headed 'year'.
 
     `written` are its rows as the file has them, from the headings down, and `above` those before.
     """
 
-    grid: Grid
+    grid: CellGrid
     heading: list[GridCell]
     body: Rows
     written: Rows
@@ -51,6 +52,10 @@ class Layout:
     def named(self, name: str) -> list[int]:
         return matching(name, [cell.text for cell in self.heading])
 
+    @property
+    def has_ages_across(self) -> bool:
+        return any(as_age(age_label(cell.text)) is not None for cell in self.heading)
+
     def position(self, word: str) -> int | None:
         return next((at for at, cell in enumerate(self.heading) if meaning(cell.text) == word), None)
 
@@ -59,7 +64,7 @@ class NoTableError(InputError):
     """The grid has no table of the kind wanted, though another sheet might."""
 
 
-def find_layout(grid: Grid, wanted: Wanted) -> Layout:
+def find_layout(grid: CellGrid, wanted: Wanted) -> TableLayout:
     if wanted.year_column is not None:
         if layout := _under_year_heading(grid, wanted.year_column):
             return layout
@@ -75,7 +80,7 @@ def find_layout(grid: Grid, wanted: Wanted) -> Layout:
     if not wanted.by_age and len(first) == 2 and (as_year(first[0].text) or 0) >= 1000:
         # Headings that the file lacks stand on a line 0 of their own.
         heading = [first[0]._replace(text="year", row=0), first[1]._replace(text="value", row=0)]
-        return Layout(grid, heading, grid.rows, grid.rows, [])
+        return TableLayout(grid, heading, grid.rows, grid.rows, [])
     fix = Text(
         "Head a column 'year' or 'Año', or name it in `year_column`.",
         "Encabece una columna con 'Año' o 'year', o indíquela en `year_column`.",
@@ -86,7 +91,7 @@ def find_layout(grid: Grid, wanted: Wanted) -> Layout:
     raise NoTableError(Problem(joined(": ", sheet, cause), joined(" ", fix, ages), file=str(grid.path), line=1))
 
 
-def _under_year_heading(grid: Grid, name: str) -> Layout | None:
+def _under_year_heading(grid: CellGrid, name: str) -> TableLayout | None:
     """The table from the row that has this heading, which is renamed 'year' in place of any other."""
     for number, row in enumerate(grid.rows):
         if sum(bool(cell.text) for cell in row) > 1 and (found := matching(name, [cell.text for cell in row])):
@@ -96,14 +101,14 @@ def _under_year_heading(grid: Grid, name: str) -> Layout | None:
                 )
                 for at, cell in enumerate(row)
             ]
-            return Layout(grid, heading, grid.rows[number + 1 :], grid.rows[number:], grid.rows[:number])
+            return TableLayout(grid, heading, grid.rows[number + 1 :], grid.rows[number:], grid.rows[:number])
     return None
 
 
-def _headed_at(grid: Grid, number: int, by_age: bool) -> Layout | None:
+def _headed_at(grid: CellGrid, number: int, by_age: bool) -> TableLayout | None:
     row = grid.rows[number]
     names = [meaning(cell.text) for cell in row]
-    years, ages = _run_of(row, as_year, 1000), _run_of(row, as_age, 0) if by_age else []
+    years, ages = _run_of(row, as_year, 1000), _run_of(row, lambda text: as_age(age_label(text)), 0) if by_age else []
     # "Year: 2024" among the notes above a table is not its heading.
     is_heading = ("year" in names or (by_age and "age" in names)) and sum(map(bool, names)) > 1
     if not (years or ages or is_heading):
@@ -111,17 +116,19 @@ def _headed_at(grid: Grid, number: int, by_age: bool) -> Layout | None:
     above, rows = grid.rows[:number], grid.rows[number:]
     # "Period; 1990; 1995" above a table that has its own year column is a title.
     if years and not any(_heads_years(below) for below in rows[1:]):
-        label = _label_column(rows, years)
+        label = _label_column(rows, [*years, *_marked_years(rows)])
         turned = [list(column) for column in zip(*rows, strict=True)]
         heading = [cell._replace(text="", column=0) for cell in turned[0]] if label is None else turned.pop(label)
-        return Layout(grid, [heading[0]._replace(text="year"), *heading[1:]], turned, rows, above, turned=True)
+        return TableLayout(grid, [heading[0]._replace(text="year"), *heading[1:]], turned, rows, above, turned=True)
     if ages:
         label = _label_column(rows, ages)
         dated = label is not None and _holds_years(rows, label, is_first=label < ages[0])
-        heading = [cell._replace(text="year") if dated and at == label else cell for at, cell in enumerate(row)]
-        return Layout(grid, heading, rows[1:], rows, above)
+        # 'Edad' in the corner names the ages beside it, not a column of ages below.
+        corner = "year" if dated else "label" if label is not None and names[label] == "age" else None
+        heading = [cell._replace(text=corner) if corner and at == label else cell for at, cell in enumerate(row)]
+        return TableLayout(grid, heading, rows[1:], rows, above)
     if is_heading and not any(is_number(cell.text) for cell in row):
-        return Layout(grid, row, rows[1:], rows, above)
+        return TableLayout(grid, row, rows[1:], rows, above)
     return None
 
 
@@ -145,12 +152,23 @@ def _names_labels(heading: str) -> bool:
     return re.search("year|ano|age|edad", plain(heading)) is not None
 
 
+def _marked_years(rows: Rows) -> list[int]:
+    """Columns like '2020 (prov.)', which hold data and must not be taken for the labels of the rows."""
+    return [
+        at
+        for at, cell in enumerate(rows[0])
+        if resembles_value(cell.text)
+        and not is_unit(cell.text)
+        and any(resembles_value(row[at].text) for row in rows[1:])
+    ]
+
+
 def _label_column(rows: Rows, run: list[int]) -> int | None:
-    """In a wide table, the column that names the rows. '2020 (prov.)' heads data, and is not it."""
+    """In a wide table, the column that names the rows."""
     outside = [
         at
         for at, cell in enumerate(rows[0])
-        if at not in run and not is_summary(cell.text) and not resembles_value(cell.text)
+        if at not in run and not is_summary(cell.text)
         if any(row[at].text for row in rows[1:])
     ]
     years = [at for at in outside if meaning(rows[0][at].text) == "year"]
@@ -162,7 +180,8 @@ def _holds_years(rows: Rows, at: int, is_first: bool) -> bool:
     years = [year for row in rows[1:] if (year := as_year(row[at].text))]
     if not rows[0][at].text or _names_labels(rows[0][at].text):
         return bool(years) and (is_first or bool(rows[0][at].text))
-    return is_first and min(years, default=0) >= 1000
+    is_run = len(years) > 2 and max(years) - min(years) == len(set(years)) - 1
+    return is_run or (is_first and min(years, default=0) >= 1000)
 
 
 def describe_key(key: Key) -> Text:

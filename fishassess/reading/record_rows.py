@@ -1,6 +1,6 @@
 """Finds the heading of a file with one row for each trip or fish, and streams the rows below it in blocks.
 
-These rows do not pass through a `Grid`, whose object for each cell is too costly at a million rows.
+These rows do not pass through a `CellGrid`, whose object for each cell is too costly at a million rows.
 For the same reason each check looks at a whole block first, and at its rows only if one is irregular.
 """
 
@@ -16,7 +16,7 @@ from fishassess.reading.account import Passed, holds_digit, lines_passed, sheets
 from fishassess.reading.decoding import file_error
 from fishassess.reading.headers import matching
 from fishassess.reading.numbers import is_number
-from fishassess.reading.sheets import BLOCK_ROWS, Block, Row, Sheet, read_sheets, text_of
+from fishassess.reading.sheets import BLOCK_ROWS, DataSheet, FieldRow, RowBlock, read_sheets, text_of
 
 MOST_BYTES = 200_000_000
 
@@ -31,10 +31,10 @@ class HeadedRows:
     `passed` has the other sheets, and the titles above the heading.
     """
 
-    sheet: Sheet
+    sheet: DataSheet
     heading: list[str]
     positions: dict[str, int]
-    blocks: Iterator[Block]
+    blocks: Iterator[RowBlock]
     opening: list[str]
     passed: list[Passed]
 
@@ -48,7 +48,7 @@ def headed_rows(
         cause = Text("only a workbook has sheets", "solo un libro tiene hojas")
         raise file_error(path, cause, Text("Remove --sheet.", "Quite --sheet."))
     # The heading must be in the first block.
-    openings = [next(sheet.blocks, Block((), ())) for sheet in sheets]
+    openings = [next(sheet.blocks, RowBlock((), ())) for sheet in sheets]
     number, at = _best_heading(path, sheets, openings, [*required, *optional], aliases)
     sheet, (lines, rows) = sheets[number], openings[number]
     if sheet.length > most_rows + BLOCK_ROWS:
@@ -62,7 +62,7 @@ def headed_rows(
             raise file_error(path, guards.DATA_ABOVE, Text("Move it below them.", "Llévela debajo de ellos."), line)
     titles = [line for line, texts in above if any(map(holds_digit, texts))]
     passed = [*lines_passed("title", titles), *sheets_passed(each for each in (*sheets, *others) if each is not sheet)]
-    below = Block(lines[at + 1 :], rows[at + 1 :])
+    below = RowBlock(lines[at + 1 :], rows[at + 1 :])
     blocks = map(_Evener(path, heading, sheet.delimiter).block, itertools.chain([below], sheet.blocks))
     opening = [field for row in below.rows for field in row if isinstance(field, str)]
     return HeadedRows(sheet, heading, positions, blocks, opening, passed)
@@ -82,7 +82,7 @@ def _found(name: str, heading: list[str], aliases: Aliases) -> list[int]:
 
 
 def _best_heading(
-    path: Path, sheets: list[Sheet], openings: list[Block], names: list[str], aliases: Aliases
+    path: Path, sheets: list[DataSheet], openings: list[RowBlock], names: list[str], aliases: Aliases
 ) -> tuple[int, int]:
     scores = {}
     for number, block in enumerate(openings):
@@ -144,13 +144,13 @@ class _Evener:
         self._first_longer: int | None = None
         self._some_even = False
 
-    def block(self, block: Block) -> Block:
+    def block(self, block: RowBlock) -> RowBlock:
         if set(map(len, block.rows)) == {self._width} == {self._headed} and not self._first_longer:
             self._some_even = True
             return block
-        return Block(block.lines, list(map(self._row, block.lines, block.rows)))
+        return RowBlock(block.lines, list(map(self._row, block.lines, block.rows)))
 
-    def _row(self, line: int, fields: Row) -> Row:
+    def _row(self, line: int, fields: FieldRow) -> FieldRow:
         if not any(fields):
             return [*fields, *[""] * self._width][: self._width]
         if len(fields) == self._width:

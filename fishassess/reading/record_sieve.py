@@ -14,7 +14,7 @@ from fishassess.reading.decoding import file_error
 from fishassess.reading.headers import is_note, is_summary, meaning
 from fishassess.reading.numbers import is_number
 from fishassess.reading.record_rows import HeadedRows
-from fishassess.reading.sheets import Block, Row, text_of
+from fishassess.reading.sheets import FieldRow, RowBlock, text_of
 from fishassess.reading.workbooks import Field
 
 _is_summary = lru_cache(maxsize=10_000)(is_summary)
@@ -37,26 +37,26 @@ class Sieve:
         # The lines that may be totals, with their label and whether they have every value in use.
         self._labelled: dict[int, tuple[Field, bool]] = {}
 
-    def columns(self, block: Block) -> tuple[Sequence[int], list[Row]]:
+    def columns(self, block: RowBlock) -> tuple[Sequence[int], list[FieldRow]]:
         """The lines of a block that may be data, and their values by column."""
-        fields: list[Row] = list(zip(*block.rows, strict=True))
+        fields: list[FieldRow] = list(zip(*block.rows, strict=True))
         if fields and not self._at_top and self._is_regular(fields):
             return block.lines, fields
         kept = list(map(self._is_data, block.lines, block.rows))
         rows = itertools.compress(block.rows, kept)
         return list(itertools.compress(block.lines, kept)), list(zip(*rows, strict=True))
 
-    def _is_regular(self, fields: list[Row]) -> bool:
+    def _is_regular(self, fields: list[FieldRow]) -> bool:
         first = fields[self._first]
         # Labels of totals in the columns in use are found later, among their distinct values.
         has_total = self._first not in self._positions and any(map(_marks_total, first))
         has_gap = any("" in fields[position] for position in self._positions)
         return not (has_total or has_gap or self._heading[self._first] in first)
 
-    def _is_data(self, line: int, row: Row) -> bool:
+    def _is_data(self, line: int, row: FieldRow) -> bool:
         values = [row[position] for position in self._positions]
         is_apart = self._at_top or row[self._first] == self._heading[self._first]
-        labels: Row = [row[self._first]]
+        labels: FieldRow = [row[self._first]]
         if is_apart or "" in values:
             filled = [text for text in map(text_of, row) if text]
             if not filled:

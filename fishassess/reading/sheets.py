@@ -1,6 +1,6 @@
 """The one reader of tables: any text file or workbook as sheets, whose rows come in blocks with their lines.
 
-A stock's tables gather the rows into a `Grid`. Trips and fish stream them, since there may be millions.
+A stock's tables gather the rows into a `CellGrid`. Trips and fish stream them, since there may be millions.
 """
 
 import csv
@@ -24,30 +24,32 @@ from fishassess.reading.workbooks import Field, is_workbook, read_pages
 # Larger blocks live long enough to wake the garbage collector.
 BLOCK_ROWS = 200
 
-Row = Sequence[Field]
+FieldRow = Sequence[Field]
 
 
-class Block(NamedTuple):
+class RowBlock(NamedTuple):
     """Some rows, and the line on which each starts."""
 
     lines: Sequence[int]
-    rows: Sequence[Row]
+    rows: Sequence[FieldRow]
 
 
 @dataclass(frozen=True)
-class Sheet:
+class DataSheet:
     """A text file is one sheet without a name, and only it has a `delimiter` and an `encoding`."""
 
     path: Path
     name: str | None
-    blocks: Iterator[Block]
+    blocks: Iterator[RowBlock]
     length: int
     hidden: bool = False
     delimiter: str | None = None
     encoding: str | None = None
 
 
-def read_sheets(path: Path, name: str | None, most_bytes: int = limits.FILE_BYTES) -> tuple[list[Sheet], list[Sheet]]:
+def read_sheets(
+    path: Path, name: str | None, most_bytes: int = limits.FILE_BYTES
+) -> tuple[list[DataSheet], list[DataSheet]]:
     """The sheets in which to look for a table, and the others.
 
     A hidden sheet is looked in only if it is named, or if no visible one holds a number.
@@ -58,7 +60,7 @@ def read_sheets(path: Path, name: str | None, most_bytes: int = limits.FILE_BYTE
         del content
         delimiter = find_delimiter(text) or " "
         blocks = _text_blocks(path, text, delimiter)
-        return [Sheet(path, None, blocks, text.count("\n"), False, delimiter, encoding)], []
+        return [DataSheet(path, None, blocks, text.count("\n"), False, delimiter, encoding)], []
     pages = read_pages(path, content, lambda title: name is None or plain(title) == plain(name))
     if name is None:
         shown = (field for page in pages if not page.hidden for row in page.rows for field in row)
@@ -74,15 +76,15 @@ def read_sheets(path: Path, name: str | None, most_bytes: int = limits.FILE_BYTE
     return [each for each in sheets if each.name in chosen], [each for each in sheets if each.name not in chosen]
 
 
-def sheet_of(path: Path, name: str | None, rows: Sequence[Row], hidden: bool = False) -> Sheet:
+def sheet_of(path: Path, name: str | None, rows: Sequence[FieldRow], hidden: bool = False) -> DataSheet:
     width = max(map(len, rows), default=0)
     numbered = [(line, [*row, *[""] * (width - len(row))]) for line, row in enumerate(rows, 1) if set(row) - {""}]
     starts = range(0, len(numbered), BLOCK_ROWS)
-    blocks = (Block(*zip(*numbered[start : start + BLOCK_ROWS], strict=True)) for start in starts)
-    return Sheet(path, name, blocks, len(numbered), hidden)
+    blocks = (RowBlock(*zip(*numbered[start : start + BLOCK_ROWS], strict=True)) for start in starts)
+    return DataSheet(path, name, blocks, len(numbered), hidden)
 
 
-def text_form(sheet: Sheet) -> list[Words]:
+def text_form(sheet: DataSheet) -> list[Words]:
     """How a file was found to be written."""
     if sheet.delimiter is None and sheet.path.suffix.lower() in (".xls", ".ods"):
         # calamine does not tell them from empty cells.
@@ -118,7 +120,7 @@ def find_delimiter(text: str) -> str | None:
     return next(delimiter for delimiter, count in evenness.items() if 2 * count > best)
 
 
-def _text_blocks(path: Path, text: str, delimiter: str) -> Iterator[Block]:
+def _text_blocks(path: Path, text: str, delimiter: str) -> Iterator[RowBlock]:
     if delimiter == " " and "(" in text:
         # A unit belongs to the heading before it.
         text = re.sub(r" +\(", "(", text)
@@ -133,7 +135,7 @@ def _text_blocks(path: Path, text: str, delimiter: str) -> Iterator[Block]:
         while rows := list(itertools.islice(reader, BLOCK_ROWS)):
             lines = range(done + 1, reader.line_num + 1)
             is_plain = len(lines) == len(rows)
-            yield Block(lines, rows) if is_plain else _with_long_cells(path, texts, lines, delimiter)
+            yield RowBlock(lines, rows) if is_plain else _with_long_cells(path, texts, lines, delimiter)
             done = reader.line_num
     except csv.Error as error:
         cause = Text("this is not a table ({error})", "esto no es una tabla ({error})", error=str(error))
@@ -144,7 +146,7 @@ def _text_blocks(path: Path, text: str, delimiter: str) -> Iterator[Block]:
         raise file_error(path, cause, fix, reader.line_num) from None
 
 
-def _with_long_cells(path: Path, texts: list[str], lines: range, delimiter: str) -> Block:
+def _with_long_cells(path: Path, texts: list[str], lines: range, delimiter: str) -> RowBlock:
     """A quoted note may run over several lines, but one that holds a row has swallowed it."""
     reader = csv.reader((texts[line - 1] + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
     starts, rows = [lines[0]], []
@@ -164,7 +166,7 @@ def _with_long_cells(path: Path, texts: list[str], lines: range, delimiter: str)
                 raise file_error(path, cause, fix, starts[-1])
         rows.append(fields)
         starts.append(lines[0] + reader.line_num)
-    return Block(starts[:-1], rows)
+    return RowBlock(starts[:-1], rows)
 
 
 def _is_row(line: str, delimiter: str, width: int) -> bool:

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping
 
 from fishassess.common.errors import Problem, spans
 from fishassess.common.text import Text
-from fishassess.reading.grid import Grid, GridCell
+from fishassess.reading.grid import CellGrid, GridCell
 from fishassess.reading.headers import as_date
-from fishassess.reading.layout import Key, Layout, describe_key
+from fishassess.reading.layout import Key, TableLayout, describe_key
 from fishassess.reading.table_rows import SortedRows
 
 # Each value that goes into a sum, with its cell.
@@ -24,7 +24,7 @@ def added(parts: list[tuple[GridCell, float | None]]) -> float | None:
     return math.fsum(values) if values else None
 
 
-def refuse_wrong_sums(grid: Grid, parts: Parts, totals: Parts) -> None:
+def refuse_wrong_sums(grid: CellGrid, parts: Parts, totals: Parts) -> None:
     """A negative code that would vanish in a sum, and a total under another name that would double it."""
     for cell, value in (part for each in parts.values() if len(each) > 1 for part in each):
         if value is not None and value < 0:
@@ -48,7 +48,9 @@ def _sum_of_the_rest(parts: list[tuple[GridCell, float | None]]) -> GridCell | N
     return cell if largest and math.isclose(2 * largest, added(parts) or 0.0, rel_tol=_ROUNDING / 10) else None
 
 
-def doubts_on_sums(layout: Layout, rows: SortedRows, parts: Parts, totals: Parts, is_whole: bool) -> Iterator[Problem]:
+def doubts_on_sums(
+    layout: TableLayout, rows: SortedRows, parts: Parts, totals: Parts, is_whole: bool
+) -> Iterator[Problem]:
     """`is_whole` says that no row was left out by choice, so that the stated totals should be met."""
     grid = layout.grid
     blanks = [(key, cell) for key, each in parts.items() for cell, value in each if value is None]
@@ -77,7 +79,7 @@ def doubts_on_sums(layout: Layout, rows: SortedRows, parts: Parts, totals: Parts
     yield from _short_years(layout, rows)
 
 
-def _repeated_rows(grid: Grid, rows: SortedRows) -> Iterator[Problem]:
+def _repeated_rows(grid: CellGrid, rows: SortedRows) -> Iterator[Problem]:
     first: dict[tuple[str, ...], GridCell] = {}
     for _, row in rows.data:
         texts = tuple(cell.text for cell in row)
@@ -92,7 +94,7 @@ def _repeated_rows(grid: Grid, rows: SortedRows) -> Iterator[Problem]:
             return
 
 
-def _short_years(layout: Layout, rows: SortedRows) -> Iterator[Problem]:
+def _short_years(layout: TableLayout, rows: SortedRows) -> Iterator[Problem]:
     """Years with fewer months or quarters than most, as when the last is not yet over."""
     at = next((at for word in ("month", "quarter") if (at := layout.position(word)) is not None), None)
     year_at = layout.position("year")

@@ -6,18 +6,31 @@ from fishassess.common.errors import suggest
 from fishassess.common.text import Text
 from fishassess.reading.account import holds_digit
 from fishassess.reading.grid import Rows
-from fishassess.reading.headers import as_age, as_month, is_note, is_summary, meaning, meanings_in, subject
-from fishassess.reading.layout import Layout, NoTableError, Wanted
+from fishassess.reading.headers import age_label, as_age, as_month, is_note, is_summary, meaning, meanings_in, subject
+from fishassess.reading.layout import NoTableError, TableLayout, Wanted
 from fishassess.reading.numbers import is_missing, is_number, parse_number, resembles_value
 from fishassess.reading.spelling import plain
-from fishassess.reading.unit_names import is_unit
 
 _CATCHES = {"catch", "landings"}
 _QUANTITIES = {*_CATCHES, "discards", "effort", "cpue", "index", "cv", "weight", "maturity", "selectivity", "length"}
 _EFFORTS = {"hours", "horas", "days", "dias", "hauls", "lances", "trips", "viajes", "mareas", "vessel", "buques"}
-# The quantities that each key may take from a lone column, by the first word of the key.
-_SUITABLE = {"catch": _CATCHES, "values": {"cpue", "index", "weight"}, "effort": {"effort"}, "cv": {"cv"}}
-_LABELS = {"year", "calendar", "date", "month", "quarter", "fleet", "notes", "unit"}
+# The quantities that each key may take from a column that was not named.
+_SUITABLE = {
+    "catch": {*_CATCHES, "weight"},
+    "values": {"cpue", "index", "weight"},
+    "catch_at_age": _CATCHES,
+    "landings_at_age": _CATCHES,
+    "discards_at_age": {"catch", "discards"},
+    "catch_weight": {"catch", "weight"},
+    "landings_weight": {"landings", "weight"},
+    "discard_weight": {"discards", "weight"},
+} | {key: {key} for key in ("effort", "cv", "weight", "maturity", "selectivity", "natural_mortality")}
+_RATE = re.compile(
+    r"(/ ?|\b(per|por) )"
+    r"(h|hr|hs|d|horas?|hours?|dia|day|lance|haul|tow|viaje|trip|marea|unit|unidad|[kn]?m|mn|\d+)\d?\b"
+    r"|\b(rate|tasa)\b"
+)
+_LABELS = {"year", "label", "calendar", "date", "month", "quarter", "fleet", "notes", "unit"}
 _NOT_AGES = {
     *_QUANTITIES,
     *_EFFORTS,
@@ -35,7 +48,7 @@ _NOT_AGES = {
 _AGE_GROUP = re.compile(r"\+|\b(gp|pg|plus\w*|mas|mayor\w*|older|over|reclut\w+|recruit\w*|juvenil\w*|adult\w*|yoy)\b")
 
 
-def one_column(layout: Layout, name: str) -> int:
+def one_column(layout: TableLayout, name: str) -> int:
     found, heading = layout.named(name), layout.heading
     if not found:
         cause = Text("there is no column '{name}'", "no hay una columna '{name}'", name=name)
@@ -51,29 +64,31 @@ def one_column(layout: Layout, name: str) -> int:
     return found[0]
 
 
-def value_columns(layout: Layout, body: Rows, wanted: Wanted, labels: set[int]) -> list[int]:
+def value_columns(layout: TableLayout, body: Rows, wanted: Wanted, labels: set[int]) -> list[int]:
     """The columns named, or else the one headed like the key, or else the only one with values."""
-    if wanted.columns or layout.named(wanted.usual_name):
-        return list(dict.fromkeys(one_column(layout, name) for name in wanted.columns or (wanted.usual_name,)))
+    if wanted.columns:
+        return list(dict.fromkeys(one_column(layout, name) for name in wanted.columns))
     heading = layout.heading
     filled = [at for at in range(len(heading)) if at not in labels and _has_values(layout, body, at)]
+    if layout.named(wanted.usual_name) or not filled:
+        filled = [one_column(layout, wanted.usual_name)]
     if wanted.summed:
         filled = [at for at in filled if meaning(heading[at].text) not in _LABELS]
         months = [at for at, cell in enumerate(heading) if as_month(cell.text)]
         if months and all(at in months or is_summary(heading[at].text) for at in filled):
             return months
+        filled = filled or [one_column(layout, wanted.usual_name)]
+    if all(_is_other_quantity(heading[at].text, wanted.usual_name) for at in filled):
+        raise _other_quantity(layout, filled[0])
     if len(filled) > 1:
         cause = Text("more than one column holds numbers", "hay más de una columna con números")
         names = [heading[at].text for at in filled]
         fix = Text("Add `column:` with one of: {names}.", "Agregue `column:` con una de: {names}.", names=names)
         raise layout.grid.error(heading[filled[1]], cause, fix)
-    if not filled:
-        return [one_column(layout, wanted.usual_name)]
-    _refuse_other_quantity(layout, filled[0], wanted.usual_name)
     return filled
 
 
-def _has_values(layout: Layout, body: Rows, at: int) -> bool:
+def _has_values(layout: TableLayout, body: Rows, at: int) -> bool:
     """Values with a unit or a mark beside each count too, lest another column be taken in their place."""
     texts = [row[at].text for row in body if not is_missing(row[at].text)]
     if any(map(is_number, texts)):
@@ -81,36 +96,31 @@ def _has_values(layout: Layout, body: Rows, at: int) -> bool:
     return not is_note(layout.heading[at].text) and 2 * sum(map(resembles_value, texts)) > len(texts)
 
 
-def _refuse_other_quantity(layout: Layout, at: int, key: str) -> None:
-    cell = layout.heading[at]
-    words = meanings_in(re.sub(r"[(\[].*", "", cell.text))
+def _is_other_quantity(heading: str, key: str) -> bool:
+    words = meanings_in(re.sub(r"[(\[].*", "", heading))
     named = (words & _QUANTITIES) | ({"effort"} if words & _EFFORTS else set())
     # 'Captura por hora' is an index, and no catch.
-    is_rate = ("effort" in named and named & _CATCHES) or re.search(
-        r"/ ?(?!a[ñn]o|y)|\b(per|por) (h|d|u|lance)", cell.text.lower()
+    if key in ("catch", "values") and _RATE.search(plain(heading)):
+        named = {"cpue"}
+    return key in _SUITABLE and bool(named) and not named & _SUITABLE[key]
+
+
+def _other_quantity(layout: TableLayout, at: int) -> NoTableError:
+    cell = layout.heading[at]
+    cause = Text(
+        "the numbers are headed '{heading}', which is another quantity",
+        "los números se titulan '{heading}', que es otra variable",
+        heading=cell.text,
     )
-    named = {"cpue"} if is_rate and key in ("catch", "values") else named
-    if key in _SUITABLE and named and not named & _SUITABLE[key] and not (key == "catch" and named == {"weight"}):
-        cause = Text(
-            "the only column with numbers is headed '{heading}', which is another quantity",
-            "la única columna con números se titula '{heading}', que es otra variable",
-            heading=cell.text,
-        )
-        fix = Text(
-            "Point to the right table. If this is it, add `column: {heading}`.",
-            "Indique la tabla correcta. Si es esta, agregue `column: {heading}`.",
-            heading=cell.text,
-        )
-        raise layout.grid.error(cell, cause, fix)
+    fix = Text(
+        "Point to the right table. If this is it, add `column: {heading}`.",
+        "Indique la tabla correcta. Si es esta, agregue `column: {heading}`.",
+        heading=cell.text,
+    )
+    return NoTableError(layout.grid.problem(cell, cause, fix))
 
 
-def age_label(heading: str) -> str:
-    """A heading without its unit: 'Edad 1 (miles)' is 'Edad 1'."""
-    found = re.fullmatch(r"(.+?) ?[(\[](.+)[)\]]", heading)
-    return found[1] if found and is_unit(found[2]) else heading
-
-
-def age_columns(layout: Layout, body: Rows, labels: set[int]) -> dict[int, int]:
+def age_columns(layout: TableLayout, body: Rows, labels: set[int]) -> dict[int, int]:
     """The age of each column that has one. Any other that may hold an age is refused."""
     heading = layout.heading
     ages = {at: as_age(age_label(cell.text)) for at, cell in enumerate(heading) if at not in labels}
@@ -134,7 +144,7 @@ def age_columns(layout: Layout, body: Rows, labels: set[int]) -> dict[int, int]:
     return columns
 
 
-def _may_be_age(layout: Layout, body: Rows, at: int, columns: dict[int, int]) -> bool:
+def _may_be_age(layout: TableLayout, body: Rows, at: int, columns: dict[int, int]) -> bool:
     text = layout.heading[at].text
     if is_summary(text) or is_note(text) or subject(text) in _NOT_AGES:
         return False

@@ -5,11 +5,11 @@ from pathlib import Path
 from fishassess.common.errors import InputError, bad_input
 from fishassess.common.text import Text
 from fishassess.reading.account import sheets_passed
-from fishassess.reading.grid import Grid, grid_of
+from fishassess.reading.grid import CellGrid, grid_of
 from fishassess.reading.headers import as_year, matching
-from fishassess.reading.layout import Layout, NoTableError, Wanted, find_layout
+from fishassess.reading.layout import NoTableError, TableLayout, Wanted, find_layout
 from fishassess.reading.numbers import is_number
-from fishassess.reading.sheets import Sheet, read_sheets, text_form
+from fishassess.reading.sheets import DataSheet, read_sheets, text_form
 from fishassess.reading.tables import ReadTable, read_table
 
 
@@ -18,12 +18,12 @@ def read_table_file(path: Path, wanted: Wanted, sheet: str | None, cell_range: s
     return table_among(sheets, others, wanted, cell_range)
 
 
-def table_among(sheets: list[Sheet], others: list[Sheet], wanted: Wanted, cell_range: str | None) -> ReadTable:
+def table_among(sheets: list[DataSheet], others: list[DataSheet], wanted: Wanted, cell_range: str | None) -> ReadTable:
     """Sheets that have the heading wanted come first, so that a fault in an unrelated one stops nothing."""
     names = wanted.columns or (wanted.usual_name,)
-    layouts: list[tuple[Sheet, Layout]] = []
+    layouts: list[tuple[DataSheet, TableLayout]] = []
     failures: list[InputError] = []
-    unread: list[Grid] = []
+    unread: list[CellGrid] = []
     for sheet in sheets:
         grid = grid_of(sheet, cell_range)
         try:
@@ -31,9 +31,9 @@ def table_among(sheets: list[Sheet], others: list[Sheet], wanted: Wanted, cell_r
         except NoTableError as failure:
             failures += [failure] if grid.rows or len(sheets) == 1 else []
             unread.append(grid)
-    headed = [(sheet, layout) for sheet, layout in layouts if all(map(layout.named, names))]
+    headed = [(sheet, layout) for sheet, layout in layouts if _is_headed(layout, names, wanted.by_age)]
     tables = []
-    for sheet, layout in headed if headed and not wanted.by_age else layouts:
+    for sheet, layout in headed or layouts:
         passed = sheets_passed(each for each in (*sheets, *others) if each is not sheet)
         try:
             tables.append((sheet.name, read_table(layout, wanted, passed, text_form(sheet))))
@@ -54,7 +54,13 @@ def table_among(sheets: list[Sheet], others: list[Sheet], wanted: Wanted, cell_r
     return tables[0][1]
 
 
-def _has_series(grid: Grid, name: str) -> bool:
+def _is_headed(layout: TableLayout, names: tuple[str, ...], by_age: bool) -> bool:
+    if by_age:
+        return layout.has_ages_across or layout.position("age") is not None
+    return all(map(layout.named, names))
+
+
+def _has_series(grid: CellGrid, name: str) -> bool:
     """Whether a sheet has the heading wanted beside a run of years, though under a heading like 'Zafra'."""
     for number, row in enumerate(grid.rows[:50]):
         found, below = matching(name, [cell.text for cell in row]), grid.rows[number + 1 : number + 5]

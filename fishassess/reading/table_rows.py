@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 from fishassess.common.errors import Problem, raise_if_any, suggest
 from fishassess.common.text import Text
-from fishassess.reading.account import Ledger, holds_digit, reason_to_pass
+from fishassess.reading.account import CellLedger, holds_digit, reason_to_pass
 from fishassess.reading.grid import GridCell, Rows
-from fishassess.reading.headers import as_age, as_date, as_year, is_summary, meaning, whole_label
-from fishassess.reading.layout import Key, Layout, Wanted
+from fishassess.reading.headers import as_age, as_date, as_year, is_summary, matching, meaning, whole_label
+from fishassess.reading.layout import Key, NoTableError, TableLayout, Wanted
 from fishassess.reading.numbers import is_missing, resembles_value
 from fishassess.reading.spelling import plain
 from fishassess.reading.table_columns import one_column
@@ -36,7 +36,7 @@ class SortedRows:
     notes: Rows = field(default_factory=list)
 
 
-def chosen_rows(layout: Layout, wanted: Wanted, ledger: Ledger) -> Rows:
+def chosen_rows(layout: TableLayout, wanted: Wanted, ledger: CellLedger) -> Rows:
     """The rows that `where` keeps, with those that have no label and no year, such as a row of units."""
     body, grid = layout.body, layout.grid
     for name, labels in wanted.where.items():
@@ -62,7 +62,23 @@ def chosen_rows(layout: Layout, wanted: Wanted, ledger: Ledger) -> Rows:
     return body
 
 
-def _spellings_of(label: str, present: set[str], layout: Layout, position: int) -> set[str]:
+def named_rows(layout: TableLayout, body: Rows, names: tuple[str, ...], ledger: CellLedger) -> Rows:
+    """With the ages across, what `column` names is a row, like 'Peso' above 'Madurez'."""
+    labels = [next((cell.text for cell in row if cell.text), "") for row in body]
+    kept = {at for name in names for at in matching(name, labels)}
+    if not kept:
+        cause = Text(
+            "the ages run across this table, and no row is labelled '{name}'",
+            "las edades van a lo ancho de esta tabla, y ninguna fila se llama '{name}'",
+            name=names[0],
+        )
+        raise NoTableError(layout.grid.problem(layout.heading[0], cause, Text("Remove `column`.", "Quite `column`.")))
+    for at, row in enumerate(body):
+        ledger.pass_over("other_row", () if at in kept else row, labels[at][:40])
+    return [body[at] for at in sorted(kept)]
+
+
+def _spellings_of(label: str, present: set[str], layout: TableLayout, position: int) -> set[str]:
     if found := {text for text in present if plain(whole_label(text)) == plain(whole_label(label))}:
         return found
     cause = Text("no row has '{label}' in this column", "ninguna fila tiene '{label}' en esta columna", label=label)
@@ -70,12 +86,12 @@ def _spellings_of(label: str, present: set[str], layout: Layout, position: int) 
 
 
 def sort_rows(
-    layout: Layout,
+    layout: TableLayout,
     body: Rows,
     labels: tuple[int | None, int | None],
     columns: list[int],
     wanted: Wanted,
-    ledger: Ledger,
+    ledger: CellLedger,
 ) -> SortedRows:
     """`labels` are the positions of the year and of the age, and `columns` those of the values."""
     year_at, age_at = labels
@@ -100,7 +116,7 @@ def sort_rows(
         summary = next(
             (text for at, text in enumerate(others) if _marks_sum(text) or (not at and is_summary(text))), ""
         )
-        reason = reason_to_pass(label or summary, values, at_top=not rows.data)
+        reason = reason_to_pass((label or summary) if unread else "", values, at_top=not rows.data)
         if reason is None and not unread:
             rows.data.append(((None, None), row))
         elif reason is None:
@@ -129,7 +145,7 @@ def _year_of(text: str, summed: bool) -> int | None:
     return date[0] if date else as_year(text)
 
 
-def _unlabelled(layout: Layout, label: GridCell, is_year: bool) -> Problem:
+def _unlabelled(layout: TableLayout, label: GridCell, is_year: bool) -> Problem:
     cause = Text(
         "the row has values, but '{text}' is not {kind}",
         "la fila tiene valores, pero '{text}' no es {kind}",

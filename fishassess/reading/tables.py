@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from fishassess.common.errors import Problem, raise_if_any
 from fishassess.common.text import Text, Words
 from fishassess.reading import guards, numbers, sums, thousands
-from fishassess.reading.account import Account, Ledger, Passed
-from fishassess.reading.grid import Grid, GridCell
-from fishassess.reading.headers import as_age, as_year, is_plus_age
-from fishassess.reading.layout import Key, Layout, NoTableError, Wanted, describe_key
-from fishassess.reading.table_columns import age_columns, age_label, one_column, value_columns
-from fishassess.reading.table_rows import SortedRows, chosen_rows, sort_rows
+from fishassess.reading.account import Account, CellLedger, Passed
+from fishassess.reading.grid import CellGrid, GridCell
+from fishassess.reading.headers import age_label, as_age, as_year, is_plus_age
+from fishassess.reading.layout import Key, NoTableError, TableLayout, Wanted, describe_key
+from fishassess.reading.table_columns import age_columns, one_column, value_columns
+from fishassess.reading.table_rows import SortedRows, chosen_rows, named_rows, sort_rows
 from fishassess.reading.unit_names import is_unit, units_in_heading
 
 
@@ -34,12 +34,14 @@ class ReadTable:
     account: Account | None = None
 
 
-def read_table(layout: Layout, wanted: Wanted, other_sheets: Iterable[Passed], assumed: list[Words]) -> ReadTable:
-    grid, heading, ledger = layout.grid, layout.heading, Ledger(layout.grid)
+def read_table(layout: TableLayout, wanted: Wanted, other_sheets: Iterable[Passed], assumed: list[Words]) -> ReadTable:
+    grid, heading, ledger = layout.grid, layout.heading, CellLedger(layout.grid)
     year_at, age_at = layout.position("year"), layout.position("age") if wanted.by_age else None
     _guard_layout(layout)
     body = chosen_rows(layout, wanted, ledger)
     columns = _columns(layout, body, wanted, year_at, age_at)
+    if wanted.columns and None not in columns.values():
+        body = named_rows(layout, body, wanted.columns, ledger)
     rows = sort_rows(layout, body, (year_at, age_at), list(columns), wanted, ledger)
     if not rows.data:
         cause = Text("the table has headings but no data", "la tabla tiene encabezados pero no datos")
@@ -86,7 +88,7 @@ def read_table(layout: Layout, wanted: Wanted, other_sheets: Iterable[Passed], a
     )
 
 
-def _guard_layout(layout: Layout) -> None:
+def _guard_layout(layout: TableLayout) -> None:
     guards.refuse_ragged(layout.grid, layout.written)
     if layout.turned:
         guards.refuse_second_run(layout.grid, layout.written[1:])
@@ -96,12 +98,12 @@ def _guard_layout(layout: Layout) -> None:
 
 
 def _columns(
-    layout: Layout, body: list[list[GridCell]], wanted: Wanted, year_at: int | None, age_at: int | None
+    layout: TableLayout, body: list[list[GridCell]], wanted: Wanted, year_at: int | None, age_at: int | None
 ) -> dict[int, int | None]:
     """The position of each column of values, with its age if it has one."""
     labels = {one_column(layout, name) for name in (*wanted.where, *wanted.ignored)}
     labels |= {at for at in (year_at, age_at) if at is not None}
-    if wanted.by_age and age_at is None and not (wanted.columns and all(map(layout.named, wanted.columns))):
+    if wanted.by_age and age_at is None and (layout.has_ages_across or not wanted.columns):
         ages = age_columns(layout, body, labels)
         _refuse_other_times(layout, list(ages))
         return dict(ages)
@@ -112,7 +114,7 @@ def _columns(
     return dict.fromkeys(positions)
 
 
-def _refuse_other_times(layout: Layout, positions: list[int]) -> None:
+def _refuse_other_times(layout: TableLayout, positions: list[int]) -> None:
     corner = layout.written[0][: 1 if positions else 0]
     for cell in (*corner, *(layout.heading[at] for at in positions)):
         is_of_ages = cell not in corner or re.match("(?i)age|edad", cell.text)
@@ -126,7 +128,7 @@ def _refuse_other_times(layout: Layout, positions: list[int]) -> None:
 
 
 def _keyed(
-    grid: Grid, rows: list[tuple[Key, list[GridCell]]], columns: dict[int, int | None], summed: bool
+    grid: CellGrid, rows: list[tuple[Key, list[GridCell]]], columns: dict[int, int | None], summed: bool
 ) -> dict[Key, list[GridCell]]:
     cells: defaultdict[Key, list[GridCell]] = defaultdict(list)
     problems = []
@@ -154,7 +156,7 @@ def _keyed(
     return dict(cells)
 
 
-def _settled_mark(grid: Grid, cells: list[GridCell]) -> numbers.DecimalMark:
+def _settled_mark(grid: CellGrid, cells: list[GridCell]) -> numbers.DecimalMark:
     typed = [cell for cell in cells if cell.number is None]
     try:
         return numbers.settle_decimal_mark([cell.text for cell in typed], _typed_texts(grid))
@@ -166,7 +168,7 @@ def _settled_mark(grid: Grid, cells: list[GridCell]) -> numbers.DecimalMark:
         raise grid.error(next(cell for cell in typed if cell.text == doubt.text), doubt.cause, fix) from None
 
 
-def _typed_texts(grid: Grid) -> Iterator[str]:
+def _typed_texts(grid: CellGrid) -> Iterator[str]:
     return (cell.text for row in grid.rows for cell in row if cell.number is None)
 
 
@@ -174,7 +176,7 @@ def _value(cell: GridCell, mark: numbers.DecimalMark) -> float | None:
     return numbers.parse_number(cell.text, mark) if cell.number is None else cell.number
 
 
-def _refuse_words(grid: Grid, cells: list[GridCell], mark: numbers.DecimalMark) -> None:
+def _refuse_words(grid: CellGrid, cells: list[GridCell], mark: numbers.DecimalMark) -> None:
     unread = [cell for cell in cells if _value(cell, mark) is None and not numbers.is_missing(cell.text)]
     fix = Text(
         "Write a bare number with '{mark}' as its decimal mark. If the value is missing, leave the cell empty or "
@@ -197,7 +199,7 @@ def _refuse_words(grid: Grid, cells: list[GridCell], mark: numbers.DecimalMark) 
     )
 
 
-def _checked_for_thousands(grid: Grid, parts: sums.Parts) -> thousands.MarkDoubt | None:
+def _checked_for_thousands(grid: CellGrid, parts: sums.Parts) -> thousands.MarkDoubt | None:
     entries = [
         thousands.Entry(key, value, cell.text, grid.problem(cell, "", ""), cell.number is not None)
         for key, each in parts.items()
@@ -209,7 +211,7 @@ def _checked_for_thousands(grid: Grid, parts: sums.Parts) -> thousands.MarkDoubt
     return thousands.mark_doubt(entries, (text for text in _typed_texts(grid) if text not in own))
 
 
-def _enter(ledger: Ledger, layout: Layout, rows: SortedRows, read: list[int]) -> None:
+def _enter(ledger: CellLedger, layout: TableLayout, rows: SortedRows, read: list[int]) -> None:
     """Enter the rows of data, their headings and the titles above them."""
     table = [layout.heading, *(row for _, row in rows.data)]
     ledger.read(row[at] for row in table for at in read)
@@ -218,16 +220,17 @@ def _enter(ledger: Ledger, layout: Layout, rows: SortedRows, read: list[int]) ->
     ledger.pass_over("title", (cell for row in layout.above for cell in row))
 
 
-def _headings(layout: Layout, rows: SortedRows, columns: list[int]) -> tuple[str, ...]:
+def _headings(layout: TableLayout, rows: SortedRows, columns: list[int]) -> tuple[str, ...]:
     """The headings of the values, the units under them, and those in a column of units."""
     cells = [row[at] for row in (layout.heading, *rows.units) for at in columns]
+    cells += [cell for key, row in rows.data if key == (None, None) for cell in row[: min(columns)]]
     if (unit_at := layout.position("unit")) is not None:
         cells += [row[unit_at] for _, row in rows.data]
     texts = (cell.text for cell in cells if as_age(cell.text) is None)
     return tuple(dict.fromkeys(text for text in texts if not numbers.is_missing(text)))
 
 
-def _captions(layout: Layout, rows: SortedRows, read: set[int | None]) -> tuple[str, ...]:
+def _captions(layout: TableLayout, rows: SortedRows, read: set[int | None]) -> tuple[str, ...]:
     """A bare unit over or under another column is that column's own."""
     others = {cell.column for at, cell in enumerate(layout.heading) if at not in read and cell.text}
     cells = [cell for row in (*layout.above, *rows.notes, *rows.units) for cell in row]
@@ -241,7 +244,7 @@ def _captions(layout: Layout, rows: SortedRows, read: set[int | None]) -> tuple[
 
 
 def _cut_by_range(
-    layout: Layout, rows: SortedRows, columns: dict[int, int | None], year_at: int | None
+    layout: TableLayout, rows: SortedRows, columns: dict[int, int | None], year_at: int | None
 ) -> Iterator[Problem]:
     """The next year or age just past the end of `range`, as when the table grew after the range was written."""
     outside = {(cell.row, cell.column): cell for cell in layout.grid.outside}

@@ -12,7 +12,7 @@ from scipy.special import fdtrc, stdtrit
 from fishassess.common.arrays import Array, Integers
 from fishassess.common.errors import FitError, Problem, raise_if_any, spans
 from fishassess.common.text import Text, joined
-from fishassess.numerics.factorial import Block, FactorialFit, blocks_of, fit_factorial
+from fishassess.numerics.factorial import FactorialFit, TermBlock, blocks_of, fit_factorial
 from fishassess.reading.decoding import file_error
 from fishassess.samples.cpue_formula import Term, term_name
 from fishassess.samples.trips import Trips
@@ -168,7 +168,7 @@ def _refuse_large_models(trips: Trips) -> None:
         raise file_error(trips.path, cause, fix)
 
 
-def _empty_cells(trips: Trips, term: Term, block: Block) -> list[str]:
+def _empty_cells(trips: Trips, term: Term, block: TermBlock) -> list[str]:
     factors = [variable for variable in term if variable in trips.factors]
     return [
         ", ".join(
@@ -178,7 +178,7 @@ def _empty_cells(trips: Trips, term: Term, block: Block) -> list[str]:
     ]
 
 
-def _refuse_empty_cells(trips: Trips, blocks: list[Block], empty: dict[str, list[str]], skip: bool) -> None:
+def _refuse_empty_cells(trips: Trips, blocks: list[TermBlock], empty: dict[str, list[str]], skip: bool) -> None:
     fix = Text(
         "Merge levels, remove the term, or average over the cells that have trips with --skip-empty-cells.",
         "Agrupe niveles, quite el término, o promedie las celdas que tienen viajes con --skip-empty-cells.",

@@ -28,8 +28,8 @@ _NAME = r"`[^`]+`|[^\W\d][\w.]*"
 _CONSTANT = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _TOKEN = re.compile(rf"{_NAME}|{_CONSTANT}|\*\*|\S")
 
-Kind = Literal["factor", "number", "log"]
-_KINDS: dict[str, Kind] = {"factor": "factor", "c": "factor", "number": "number", "log": "log", "ln": "log"}
+VariableKind = Literal["factor", "number", "log"]
+_KINDS: dict[str, VariableKind] = {"factor": "factor", "c": "factor", "number": "number", "log": "log", "ln": "log"}
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Variable:
     """A column as a factor, or as a continuous covariate: its number, or the logarithm of it, to a power."""
 
     column: str
-    kind: Kind
+    kind: VariableKind
     power: int = 1
 
     @property
@@ -282,7 +282,7 @@ class _Parser:
         self.expect(")")
         return [(_raised(variable, power),) for power in range(1 if function == "poly" else degree, degree + 1)]
 
-    def _variable(self, bare: Kind) -> Variable:
+    def _variable(self, bare: VariableKind) -> Variable:
         """A column, which is of kind `bare` unless a function says otherwise."""
         name = self._name()
         if not self._take("("):

@@ -19,7 +19,7 @@ _USUAL_EXPONENTS = (2.5, 3.5)
 
 
 @dataclass(frozen=True)
-class Sample:
+class PairedFish:
     """The fish that have both measurements of a curve, which `name` names."""
 
     name: Text
@@ -29,14 +29,14 @@ class Sample:
 
 
 @dataclass(frozen=True)
-class Curve:
+class FittedCurve:
     """`point` and `covariance` follow `parameters`, with those in `logged` as logarithms.
 
     A curve that the data do not determine has no parameters, and a check that says why.
     `sigma` is the residual standard deviation, and `df` its degrees of freedom.
     """
 
-    sample: Sample
+    sample: PairedFish
     checks: list[Check]
     parameters: tuple[str, ...] = ()
     logged: tuple[str, ...] = ()
@@ -60,17 +60,17 @@ class Curve:
         return found
 
 
-def undetermined(sample: Sample, code: str, reason: Text) -> Curve:
+def undetermined(sample: PairedFish, code: str, reason: Text) -> FittedCurve:
     finding = Text(
         "{name}: not determined, so no estimates are given; {reason}",
         "{name}: sin determinar, así que no se dan estimaciones; {reason}",
         name=sample.name,
         reason=reason,
     )
-    return Curve(sample, [Check(code, "unreliable", finding)])
+    return FittedCurve(sample, [Check(code, "unreliable", finding)])
 
 
-def too_few(sample: Sample, parameters: int) -> Curve | None:
+def too_few(sample: PairedFish, parameters: int) -> FittedCurve | None:
     """The undetermined curve, if the sample is too small to fit this many parameters and judge the fit."""
     if len(sample.x) >= 2 * parameters + 1 and len(np.unique(sample.x)) >= parameters:
         return None
@@ -88,7 +88,7 @@ def normal_nll(residuals: Array) -> float:
     return len(residuals) / 2 * (math.log(2 * math.pi * max(float(np.mean(residuals**2)), 1e-300)) + 1)
 
 
-def fit_length_weight(sample: Sample) -> Curve:
+def fit_length_weight(sample: PairedFish) -> FittedCurve:
     """W = a L^b with lognormal errors, whose maximum likelihood is the regression of ln W on ln L.
 
     The curve is the median weight; the mean is exp(sigma²/2) times it.
@@ -113,7 +113,7 @@ def fit_length_weight(sample: Sample) -> Curve:
             b=float(point[1]),
         )
         checks.append(Check("unusual_exponent", "caution", finding))
-    return Curve(
+    return FittedCurve(
         sample,
         checks,
         ("a", "b"),

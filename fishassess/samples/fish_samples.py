@@ -13,7 +13,8 @@ from fishassess.reading.account import Account, some_lines
 from fishassess.reading.decoding import file_error
 from fishassess.reading.headers import bracketed_unit, meaning
 from fishassess.reading.numbers import code_matcher
-from fishassess.reading.records import Column, Reading, Records, read_records
+from fishassess.reading.record_columns import Column, Records
+from fishassess.reading.records import Reading, read_records
 from fishassess.reading.unit_names import Dimension, Unit, units_in_heading
 from fishassess.samples.maturity_stages import maturity_of
 
@@ -65,6 +66,8 @@ def read_fish(
         raise bad_input(cause, suggest(role, ROLES))
     usual = [role for role in ROLES if role not in headings]
     aliases = {role: [*names, *(name.replace(" ", "_") for name in names)] for role, names in _ALIASES.items()}
+    # A column of stages is of no use without saying which are mature.
+    aliases["maturity"] = aliases["maturity"] if mature or mature_from is not None else []
     records = read_records(path, list(headings.values()), usual, reading, MOST_FISH, aliases)
     names = {role: name for role in ROLES if (name := headings.get(role, role)) in records.columns}
     if len(names) < 2 or not names.keys() & {"age", "length"}:

@@ -9,7 +9,7 @@ from fishassess.common.checks import Check
 from fishassess.common.text import Share, Text
 from fishassess.dynamics.growth import von_bertalanffy
 from fishassess.numerics.optimiser import derivatives, minimise
-from fishassess.samples.curves import CLEAR_RISE, Curve, Sample, normal_nll, too_few, undetermined
+from fishassess.samples.curves import CLEAR_RISE, FittedCurve, PairedFish, normal_nll, too_few, undetermined
 from fishassess.samples.notes import outliers
 
 # k times the span of ages. At the first the curve is a straight line, and at the second a step.
@@ -25,7 +25,7 @@ class _Likelihood:
     Points are (ln L∞, ln k, t0), with lengths as shares of the longest so that units change nothing.
     """
 
-    def __init__(self, sample: Sample, lognormal: bool) -> None:
+    def __init__(self, sample: PairedFish, lognormal: bool) -> None:
         self.lognormal, self.longest = lognormal, float(sample.y.max())
         self.ages, self.codes, self.counts = np.unique(sample.x, return_inverse=True, return_counts=True)
         self.observed = self._scaled(sample.y / self.longest)
@@ -68,7 +68,7 @@ class _Search:
         return self.likelihood.score(predictions, problems)
 
 
-def fit_growth(sample: Sample, lognormal: bool) -> Curve:
+def fit_growth(sample: PairedFish, lognormal: bool) -> FittedCurve:
     """Errors are normal with one variance, on length or on its logarithm. Ages are taken as exact."""
     if (lacking := too_few(sample, 3)) is not None:
         return lacking
@@ -101,7 +101,7 @@ def fit_growth(sample: Sample, lognormal: bool) -> Curve:
     return _curve(sample, likelihood, search.usual(minima.points[[best]]))
 
 
-def _curve(sample: Sample, likelihood: _Likelihood, points: Array) -> Curve:
+def _curve(sample: PairedFish, likelihood: _Likelihood, points: Array) -> FittedCurve:
     """The covariance is s² (J'J)⁻¹, with J the Jacobian of the predictions and s² on n − 3 degrees of freedom."""
     predictions = likelihood.predict(points)
     residuals = likelihood.observed - predictions[0, likelihood.codes]
@@ -127,7 +127,7 @@ def _curve(sample: Sample, likelihood: _Likelihood, points: Array) -> Curve:
             cv=Share(cv),
         )
         checks.append(Check("poorly_determined", "caution", finding))
-    return Curve(
+    return FittedCurve(
         sample,
         checks,
         ("Linf", "k", "t0"),

@@ -10,7 +10,7 @@ import numpy as np
 from fishassess.common.checks import Check, worst_first
 from fishassess.common.text import Text
 from fishassess.reading.account import some_lines
-from fishassess.samples.curves import Curve, Sample, fit_length_weight
+from fishassess.samples.curves import FittedCurve, PairedFish, fit_length_weight
 from fishassess.samples.fish_samples import ROLES, FishSamples
 from fishassess.samples.growth_fit import fit_growth
 from fishassess.samples.maturity_fit import fit_maturity
@@ -36,7 +36,7 @@ RELATIONS = {
 
 @dataclass(frozen=True)
 class LifeHistory:
-    curves: dict[str, Curve]
+    curves: dict[str, FittedCurve]
     inputs: dict[str, Input]
     mortality: Mortality
     checks: list[Check]
@@ -61,8 +61,8 @@ def analyse_life_history(
     )
 
 
-def _curves(fish: FishSamples, lognormal_growth: bool) -> dict[str, Curve]:
-    fitters: dict[str, Callable[[Sample], Curve]] = {
+def _curves(fish: FishSamples, lognormal_growth: bool) -> dict[str, FittedCurve]:
+    fitters: dict[str, Callable[[PairedFish], FittedCurve]] = {
         "growth": partial(fit_growth, lognormal=lognormal_growth),
         "length_weight": fit_length_weight,
         "maturity_at_length": partial(fit_maturity, midpoint_name="L50"),
@@ -73,7 +73,7 @@ def _curves(fish: FishSamples, lognormal_growth: bool) -> dict[str, Curve]:
         if relation.x in fish.values and relation.y in fish.values:
             x, y = fish.values[relation.x], fish.values[relation.y]
             if (both := np.isfinite(x + y)).any():
-                curves[key] = fitters[key](Sample(relation.name, x[both], y[both], fish.lines[both]))
+                curves[key] = fitters[key](PairedFish(relation.name, x[both], y[both], fish.lines[both]))
     return curves
 
 
@@ -97,7 +97,7 @@ def _gaps(fish: FishSamples) -> Iterator[Check]:
             yield Check("missing_values", "note", finding)
 
 
-def _conflicts(fish: FishSamples, stated: Mapping[str, Input], curves: Mapping[str, Curve]) -> Iterator[Check]:
+def _conflicts(fish: FishSamples, stated: Mapping[str, Input], curves: Mapping[str, FittedCurve]) -> Iterator[Check]:
     if "growth" in curves and stated.keys() & set(GROWTH):
         finding = Text(
             "Growth parameters are stated, so M takes none of L∞, k and t0 from the fitted curve.",

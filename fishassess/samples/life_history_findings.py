@@ -8,7 +8,7 @@ from fishassess.common import terms
 from fishassess.common.exhibits import Cell, Chart, Exhibit, Layer, Line, Panel, Points, Rule, Table
 from fishassess.common.findings import Findings
 from fishassess.common.text import Share, Text, Words, joined, with_unit
-from fishassess.samples.curves import Curve
+from fishassess.samples.curves import FittedCurve
 from fishassess.samples.life_history import RELATIONS, LifeHistory
 from fishassess.samples.mortality import METHODS, Summary, summarise
 from fishassess.samples.mortality_inputs import KINDS, LENGTHS
@@ -65,7 +65,7 @@ def _cv(summary: Summary) -> float | None:
     return None if summary.sd is None else summary.sd / summary.value
 
 
-def _curve_values(curve: Curve, interval: float) -> dict[str, Any]:
+def _curve_values(curve: FittedCurve, interval: float) -> dict[str, Any]:
     return {
         "determined": bool(curve.parameters),
         "fish": len(curve.sample.x),
@@ -189,7 +189,7 @@ def _curve_chart(result: LifeHistory, key: str) -> Chart:
     return Chart(key, relation.name, panels)
 
 
-def _shares(curve: Curve) -> Points:
+def _shares(curve: FittedCurve) -> Points:
     """The share mature at each age or length, or in even classes where those are many."""
     x = curve.sample.x
     classes = x if len(np.unique(x)) <= _MOST_CLASSES else np.digitize(x, np.linspace(x.min(), x.max(), _MOST_CLASSES))

@@ -9,7 +9,7 @@ from fishassess.common.checks import Check
 from fishassess.common.text import Text
 from fishassess.dynamics.growth import logistic
 from fishassess.numerics.optimiser import information, minimise
-from fishassess.samples.curves import Curve, Sample, too_few, undetermined
+from fishassess.samples.curves import FittedCurve, PairedFish, too_few, undetermined
 
 _FEW_OF_A_KIND = 10
 
@@ -17,7 +17,7 @@ _FEW_OF_A_KIND = 10
 class _Likelihood:
     """Points are the intercept and slope of the logit, on a position in standard deviations from `centre`."""
 
-    def __init__(self, sample: Sample, centre: float, scale: float) -> None:
+    def __init__(self, sample: PairedFish, centre: float, scale: float) -> None:
         values, codes, self.counts = np.unique(sample.x, return_inverse=True, return_counts=True)
         self.positions = (values - centre) / scale
         self.mature = np.bincount(codes, sample.y)
@@ -31,7 +31,7 @@ class _Likelihood:
         return nll, self.counts * share - self.mature, self.counts * share * (1 - share)
 
 
-def fit_maturity(sample: Sample, midpoint_name: str) -> Curve:
+def fit_maturity(sample: PairedFish, midpoint_name: str) -> FittedCurve:
     """The parameters are the position at which half are mature, and the slope of the logit."""
     if (lacking := too_few(sample, 2) or _separated(sample)) is not None:
         return lacking
@@ -52,7 +52,7 @@ def fit_maturity(sample: Sample, midpoint_name: str) -> Curve:
         return undetermined(sample, "poorly_determined", reason)
     # The derivatives of ln midpoint and of the slope per unit, with respect to the point.
     change = np.array([[-scale / slope / midpoint, scale * intercept / slope**2 / midpoint], [0, 1 / scale]])
-    return Curve(
+    return FittedCurve(
         sample,
         _cautions(sample, midpoint),
         (midpoint_name, "slope"),
@@ -64,7 +64,7 @@ def fit_maturity(sample: Sample, midpoint_name: str) -> Curve:
     )
 
 
-def _separated(sample: Sample) -> Curve | None:
+def _separated(sample: PairedFish) -> FittedCurve | None:
     """Unless the two kinds overlap, the likelihood rises without end as the ogive steepens."""
     immature, mature = sample.x[sample.y == 0], sample.x[sample.y == 1]
     if not len(immature) or not len(mature):
@@ -89,7 +89,7 @@ def _separated(sample: Sample) -> Curve | None:
     return undetermined(sample, "separation", reason)
 
 
-def _cautions(sample: Sample, midpoint: float) -> list[Check]:
+def _cautions(sample: PairedFish, midpoint: float) -> list[Check]:
     checks = []
     if not sample.x.min() <= midpoint <= sample.x.max():
         finding = Text(

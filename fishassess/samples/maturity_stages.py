@@ -9,7 +9,7 @@ from fishassess.common.arrays import Array
 from fishassess.common.checks import Check
 from fishassess.common.errors import bad_input
 from fishassess.common.text import Text
-from fishassess.reading.records import Records
+from fishassess.reading.record_columns import Records
 from fishassess.reading.spelling import plain
 
 _YES, _NO = ("1", "yes", "si", "true", "verdadero"), ("0", "no", "false", "falso")

@@ -14,9 +14,9 @@ from fishassess.common.streams import stream
 from fishassess.common.text import Text, Words
 from fishassess.dynamics.natural_mortality import age_at_share_of_asymptote
 from fishassess.numerics.distributions import log_sd_from_cv
-from fishassess.samples.curves import Curve
+from fishassess.samples.curves import FittedCurve
 
-Origin = Literal["stated", "fitted", "derived"]
+InputOrigin = Literal["stated", "fitted", "derived"]
 GROWTH = ("linf", "k", "t0")
 LENGTHS = ("linf", "length_at_maturity")
 
@@ -45,7 +45,7 @@ class Input:
     """`values` holds the estimate and then its draws, so that one call of a formula gives both."""
 
     values: Array
-    origin: Origin
+    origin: InputOrigin
     exact: bool
 
 
@@ -98,7 +98,7 @@ def stated_inputs(stated: Mapping[str, float | None], seed: int, replicates: int
 
 
 def with_fitted(
-    stated: Mapping[str, Input], curves: Mapping[str, Curve], seed: int, replicates: int
+    stated: Mapping[str, Input], curves: Mapping[str, FittedCurve], seed: int, replicates: int
 ) -> dict[str, Input]:
     """Stated inputs come before fitted ones. A fit's draws are multivariate normal on its own scale."""
     inputs = dict(stated)

@@ -14,7 +14,8 @@ from fishassess.reading.account import Account
 from fishassess.reading.decoding import file_error
 from fishassess.reading.headers import as_year
 from fishassess.reading.numbers import code_matcher
-from fishassess.reading.records import Column, Reading, Records, read_records
+from fishassess.reading.record_columns import Column, Records
+from fishassess.reading.records import Reading, read_records
 from fishassess.reading.spelling import plain
 from fishassess.samples.cpue_formula import Formula, Variable
 

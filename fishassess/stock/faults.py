@@ -7,7 +7,7 @@ from pydantic_core import ErrorDetails
 
 from fishassess.common.errors import InputError, KeyPath, Problem, suggest
 from fishassess.common.text import Text, Words
-from fishassess.reading.frames import Frame
+from fishassess.reading.frames import FrameRows
 from fishassess.reading.numbers import is_ambiguous, is_number, parse_number
 
 
@@ -99,6 +99,6 @@ def not_plain(written: object) -> tuple[Text, Text]:
 def shown(written: object) -> Words:
     if isinstance(written, Mapping):
         return Text("a block of keys", "un bloque de claves")
-    if isinstance(written, list | Frame):
+    if isinstance(written, list | FrameRows):
         return Text("this list", "esta lista") if isinstance(written, list) else Text("this table", "esta tabla")
     return f"'{str(written)[:60]}'"

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from fishassess.common.errors import Problem, bad_input, spans
 from fishassess.common.text import Text
-from fishassess.reading.frames import Frame
+from fishassess.reading.frames import FrameRows
 from fishassess.reading.layout import Key
 from fishassess.stock.parameters import ParameterSetting
 from fishassess.stock.section import Fraction, OneOrMore, Positive, Section, Span, as_list, ordered, word_or
@@ -90,7 +90,7 @@ class Index(Section):
 
         A code for no survey, in `missing`, holds for each of its tables.
         """
-        if isinstance(written, Frame | list | str):
+        if isinstance(written, FrameRows | list | str):
             return {"values": written}
         if not isinstance(written, dict):
             return written

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, PlainSerializer, PlainValidator, Validation
 from fishassess.common import limits
 from fishassess.common.errors import InputError, bad_input, spans
 from fishassess.common.text import Text
-from fishassess.reading.frames import Frame
+from fishassess.reading.frames import FrameRows
 from fishassess.reading.headers import as_age, is_plus_age
 from fishassess.reading.table_files import read_table_file, table_among
 from fishassess.stock.inline_tables import InlineTable
@@ -23,7 +23,7 @@ def _read_table(written: Any, info: ValidationInfo, by_age: bool) -> AgeTable:
     if source.file is not None:
         path = (info.context or {}).get("folder", Path()) / source.file.replace("\\", "/")
         read = read_table_file(path, wanted, source.sheet, source.range)
-    elif isinstance(source.values, Frame):
+    elif isinstance(source.values, FrameRows):
         read = table_among([source.values.sheet], [], replace(wanted, mark=wanted.mark or "."), source.range)
     else:
         inline = InlineTable(source, ("values",) if is_long_form(written) else (), by_age)

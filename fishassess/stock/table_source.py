@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, model_validator
 from fishassess.common.errors import bad_input
 from fishassess.common.text import Text
 from fishassess.reading import numbers
-from fishassess.reading.frames import Frame
+from fishassess.reading.frames import FrameRows
 from fishassess.reading.layout import Wanted
 from fishassess.reading.yaml_document import BACKSLASH, BACKSLASH_FIX, Written
 from fishassess.stock.section import OneOrMore, Section, Span
@@ -24,7 +24,7 @@ def _as_spelt(written: Any) -> Any:
     )
 
 
-Label = Annotated[str, BeforeValidator(_as_spelt)]
+Spelt = Annotated[str, BeforeValidator(_as_spelt)]
 
 
 class TableSource(Section):
@@ -34,14 +34,14 @@ class TableSource(Section):
     years: Span | None = None
     ages: Span | None = None
     file: str | None = None
-    column: OneOrMore[Label] = []
-    year_column: Label | None = None
-    where: dict[Label, OneOrMore[Label]] = {}
-    ignore: OneOrMore[Label] = []
+    column: OneOrMore[Spelt] = []
+    year_column: Spelt | None = None
+    where: dict[Spelt, OneOrMore[Spelt]] = {}
+    ignore: OneOrMore[Spelt] = []
     sum: bool = False
-    sheet: Label | None = None
+    sheet: Spelt | None = None
     range: str | None = None
-    missing: OneOrMore[Label] = []
+    missing: OneOrMore[Spelt] = []
     decimal: Literal[".", ","] | None = None
     thousands: Literal[".", ",", " "] | None = None
     provenance: Provenance | None = None
@@ -65,7 +65,7 @@ class TableSource(Section):
             raise bad_input(cause, Text("Change one.", "Cambie uno."), "thousands")
         if self.file is not None and not self.file.isprintable():
             raise bad_input(BACKSLASH, BACKSLASH_FIX, "file")
-        is_sheet = self.file is not None or isinstance(self.values, Frame)
+        is_sheet = self.file is not None or isinstance(self.values, FrameRows)
         for key in ("years",) if is_sheet else _FOR_SHEETS:
             if key in self.model_fields_set:
                 cause = Text(

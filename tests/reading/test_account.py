@@ -6,7 +6,7 @@ import zipfile
 import pytest
 
 import fishassess
-from fishassess.reading.account import Ledger
+from fishassess.reading.account import CellLedger
 from fishassess.reading.grid import grid_of
 from fishassess.reading.sheets import read_sheets
 from tests.reading.tables import load, passed, stock_with, table_of, write
@@ -27,7 +27,7 @@ def test_the_account_names_each_cell_passed_over(tmp_path):
 def test_a_cell_without_an_account_refuses_the_file(tmp_path):
     write(tmp_path, HEAD)
     grid = grid_of(read_sheets(tmp_path / "data.csv", None)[0][0])
-    ledger = Ledger(grid)
+    ledger = CellLedger(grid)
     ledger.read(grid.rows[1])
     with pytest.raises(fishassess.InputError, match="cell A3: this cell holds a digit"):
         ledger.close([], [])
@@ -219,3 +219,31 @@ def test_a_code_for_no_survey(tmp_path, code):
     )
     index = {"values": {2000: 1.5, 2001: code}, "cv": {2000: 0.2, 2001: code}, "missing": [code]}
     assert stock_with("catch", {2000: 1}, indices={"s": index}).indices["s"].cv.values == {2000: 0.2}
+
+
+def test_a_row_by_age_is_found_by_its_label(tmp_path):
+    weights = {(None, 1): 0.1, (None, 2): 0.3}
+    assert table_of(load(tmp_path, "Edad;1;2\nMean weight;0,1;0,3\n", "weight")).cells == weights
+    both = "Edad;1;2\nMadurez;0;1\nPeso (kg);0,1;0,3\n"
+    assert table_of(load(tmp_path, both, "weight", column="Peso")).cells == weights
+    for content, keys, message in (
+        (both, {}, "given twice"),
+        (both, {"column": "Talla"}, "no row is labelled 'Talla'"),
+        (both.replace("kg", "g"), {"column": "Peso"}, "unit of weight is kg"),
+        ("Edad;Talla\n1;20\n2;30\n", {}, "another quantity"),
+    ):
+        with pytest.raises(fishassess.InputError, match=message):
+            load(tmp_path, content, "weight", **keys)
+
+
+def test_unrelated_sheets_stop_nothing(tmp_path):
+    fleet = [["Año", "Buques", "Días"], [2000, 3, 40]]
+    assert load(tmp_path, {"Flota": fleet, "Datos": [["Año", "Toneladas"], *ROWS[1:]]}).catch.values == CATCH
+    book = {"Flota": [row * 2 for row in fleet], "Edades": [["Año", 1, 2], [2000, 5, 6]]}
+    assert load(tmp_path, book, "catch_at_age").catch_at_age.ages == [1, 2]
+
+
+@pytest.mark.parametrize(("text", "encoding"), [("Бибу", "cp1251"), ("槻碧表", "cp932"), ("슴싫병", "cp949")])
+def test_another_script_is_not_taken_for_spanish(tmp_path, text, encoding):
+    with pytest.raises(fishassess.InputError, match="UTF-8"):
+        load(tmp_path, f"year,catch,notes\n2000,5,{text}\n".encode(encoding))

@@ -106,3 +106,10 @@ def test_a_workbook_s_stored_numbers_need_no_mark(tmp_path):
     with pytest.raises(InputError, match="--sheet"):
         read_records(path, names, [], Reading(), 100)
     assert contents(read_records(path, names, [], Reading(sheet="viajes"), 100)) == expected
+
+
+def test_another_column_s_decimals_do_not_settle_thousands(read):
+    text = "year;area;cpue;hours\n2001;A;850;7.5\n2002;B;1.250;8\n"
+    with pytest.raises(InputError, match=r"t\.csv:3: .*may mean 1250"):
+        contents(read(text))
+    assert read(text.replace("850", "2")).numbers("cpue").tolist() == [2, 1.25]
