@@ -78,7 +78,7 @@ class Stock(Section):
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        raise_if_any([*inconsistencies(self), *(self.mse.unknown_names(self.models, self.indices) if self.mse else ())])
+        raise_if_any(inconsistencies(self))
         # Past the field's own record, so that a total that was not stated is not written back.
         vars(self)["catch_at_age"] = total_catch(self.catch_at_age, self.landings_at_age, self.discards_at_age)
         return self
