@@ -40,12 +40,13 @@ def every_option(**model):
     survey = {"values": {1981: 600, 1984: 0, 1985: 390}, "timing": 0.8, "detection_limit": 300}
     survey["cv"] = {1981: 0.2, 1984: 0.4, 1985: 0.3}
     settings = {"engine": "production", "method": "bayes", "form": "pella_tomlinson", "parameters": parameters}
+    settings["uncertainty"] = "narrow"
     indices = {"cpue": cpue, "survey": survey}
     return {"name": "All options", "catch": by_year(CATCH), "indices": indices, "models": {"model": settings | model}}
 
 
-@pytest.mark.parametrize("index_error", ["scaled", "added"])
-def test_every_option_at_once_against_importance_sampling(index_error):
+@pytest.mark.parametrize(("index_error", "sampler"), [("scaled", "chains"), ("added", "chains"), ("added", "laplace")])
+def test_every_option_at_once_against_importance_sampling(index_error, sampler):
     generator, count = np.random.default_rng(4), 400_000
     drawn = {
         "r": generator.gamma(6, 1 / 20, count),
@@ -74,7 +75,12 @@ def test_every_option_at_once_against_importance_sampling(index_error):
     weight = np.where(np.isfinite(biomass[-1]), weight, 0)
     weight /= weight.sum()
 
-    fit = fit_document(every_option(index_error=index_error), 5000)
+    document = every_option(index_error=index_error)
+    if sampler == "laplace":
+        # Any autocorrelation at all hands the draws to the other sampler.
+        document["models"]["model"]["parameters"]["index_autocorrelation"] = 1e-9
+    fit = fit_document(document, 5000)
+    assert ("variability" in fit.solution.details) == (sampler == "laplace")
     levels = np.array([0.05, 0.5, 0.95])
     error = np.sqrt(levels * (1 - levels) * (np.sum(weight**2) + 2 / 5000))
     assert error.max() < 0.013
