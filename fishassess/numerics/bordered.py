@@ -9,6 +9,8 @@ import numpy as np
 
 from fishassess.common.arrays import Array
 
+_BLOCK_ROWS = 32
+
 
 class Bordered(NamedTuple):
     """`band[i, d]` is entry (i, i + d), shape (n, width + 1, sets). `border[i, k]` joins row i to border row k,
@@ -74,3 +76,15 @@ def _substitute_back(factor: Array, values: Array) -> None:
     for row in range(size - 2, -1, -1):
         for offset in range(1, min(width, size - row)):
             values[row] -= factor[row, offset] * values[row + offset]
+
+
+class BlockedMatrix:
+    """A matrix that is mostly zeros, cut into blocks of rows so that a product costs in proportion to its height."""
+
+    def __init__(self, matrix: Array) -> None:
+        blocks = np.array_split(matrix, len(matrix) // _BLOCK_ROWS + 1)
+        self._used = [np.flatnonzero(block.any(axis=0)) for block in blocks]
+        self._blocks = [block[:, used] for block, used in zip(blocks, self._used, strict=True)]
+
+    def __matmul__(self, columns: Array) -> Array:
+        return np.vstack([block @ columns[used] for block, used in zip(self._blocks, self._used, strict=True)])

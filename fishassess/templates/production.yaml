@@ -24,10 +24,11 @@ models:
   schaefer:
     engine: production
     form: schaefer     # or fox, or pella_tomlinson
-    # Starting values are never needed. A parameter can be fixed, bounded or given a prior:
-    # parameters:
-    #   r: {prior: {distribution: lognormal, median: 0.4, sd: 0.3}}
-    #   initial_depletion: {fixed: 0.8}
+    # Most real series cannot tell productivity by themselves, and begin after the fishery did. Say what is known:
+    # resilience: medium                # a prior on r: very_low, low, medium, high (see FishBase), or life_history
+    # parameters:                       # starting values are never needed
+    #   initial_depletion: [0.2, 0.6]   # the likely range of B/K in the first year; without it, unfished
+    #   K: {max: 500000}                # any parameter can be fixed, bounded or given a prior
   fox: {like: schaefer, form: fox}
 
 risk:

@@ -45,4 +45,5 @@ def test_the_share_of_troubled_replicates_sets_the_severity(number, severities):
 @pytest.mark.parametrize(("estimate", "severities"), [(116.0, []), (118.0, ["note"]), (65.0, ["caution"])])
 def test_replicates_that_do_not_centre_on_the_estimate(estimate, severities):
     point, draws = (Draws({}, {"B": Series(0, each[:, None])}) for each in (np.array([estimate]), np.arange(50.0, 151)))
-    assert [check.severity for check in shift_checks(point, draws, "B")] == severities
+    found = shift_checks(point, draws, "B")
+    assert [(check.code, check.severity) for check in found] == [("replicates_shifted", each) for each in severities]

@@ -152,7 +152,7 @@ def test_a_prior_on_q_leaves_its_bounds_wide():
 
 def test_depletion_may_be_fixed_and_a_bound_that_cuts_the_posterior_is_reported():
     fit = fit_document(ling(parameters={"depletion_1998": 0.4, "r": {"max": 0.15}}), 50)
-    assert fit.draws.estimates["depletion"] == pytest.approx(np.full(50, 0.4), rel=0.005)
+    assert fit.draws.estimates["depletion"] == pytest.approx(np.full(50, 0.4))
     assert fit.draws.estimates["r"].max() <= 0.15
     assert "r is cut off by its bound (0.15)" in found(fit, "at_bound")[0][1]
 

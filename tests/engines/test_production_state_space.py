@@ -86,7 +86,7 @@ def test_without_growth_or_catch_the_likelihood_and_the_draws_are_those_of_a_nor
     )
     depletion, drawn = histories.draw(values(sets[:1] * 8000), np.random.default_rng(0))
     assert np.log(depletion).mean(axis=0) == pytest.approx(exact(*sets[0])[1], abs=0.005)
-    assert np.log(depletion).var(axis=0) == pytest.approx(exact(*sets[0])[2], rel=0.06)
+    assert np.log(depletion).var(axis=0) == pytest.approx(exact(*sets[0])[2], rel=0.06, abs=2e-6)
     middles = 1000 * depletion[:, [1, 2, 4, 5]] ** 0.75 * depletion[:, [2, 3, 5, 6]] ** 0.25
     predicted = np.log(drawn["q_a"][:, None] * middles**0.7).mean()
     assert drawn.keys() == {"q_a"} and predicted == pytest.approx(np.log([2, 1.5, 1.9, 1.2]).mean(), abs=0.03)
@@ -177,7 +177,7 @@ def test_a_survey_of_known_q_is_free_of_the_prior_on_yield():
 def test_checks_on_the_sample():
     def found(size, survival=1.0):
         sampled = Sampled({}, np.empty(0), size, survival) if size else None
-        return [(check.code, check.severity) for check in account.sampling_checks(sampled, "")]
+        return [(check.code, check.severity) for check in account.sampling_checks(sampled)]
 
     assert found(150, 0.5) == []
     assert found(149) == found(30) == [("few_effective_draws", "caution")]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from fishassess.numerics.autoregression import autoregressive_precision
-from fishassess.numerics.bordered import Bordered, solve_bordered
+from fishassess.numerics.bordered import BlockedMatrix, Bordered, solve_bordered
 
 
 @pytest.mark.parametrize(("size", "width", "extra"), [(6, 1, 1), (7, 3, 3), (5, 2, 0), (1, 1, 2)])
@@ -31,3 +31,8 @@ def test_the_precision_of_two_autoregressive_series_with_a_gap():
     precision = autoregressive_precision(sd[:, None], np.array([[0.6], [0.36], [0], [0.6]]))
     assert precision.times(np.eye(5)) == pytest.approx(np.linalg.inv(covariance))
     assert precision.log_determinant == pytest.approx(-np.linalg.slogdet(covariance)[1])
+
+
+def test_a_blocked_matrix_multiplies_as_the_whole_one_does():
+    matrix, columns = np.eye(100, 70, -20) + 2 * np.eye(100, 70, 3), np.random.default_rng(0).random((70, 4))
+    assert BlockedMatrix(matrix) @ columns == pytest.approx(matrix @ columns)

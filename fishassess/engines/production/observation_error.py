@@ -8,7 +8,7 @@ from fishassess.common.arrays import Array
 from fishassess.common.checks import Check
 from fishassess.common.exhibits import Exhibit
 from fishassess.common.sources import Source
-from fishassess.common.text import Text, Words
+from fishassess.common.text import Text, Words, joined
 from fishassess.dynamics.production import biomass_history, biomass_within_year
 from fishassess.engines.labels import Label
 from fishassess.engines.likelihood.model import LikelihoodModel, Trajectory
@@ -67,13 +67,15 @@ class ProductionModel(LikelihoodModel):
 
     @property
     def method(self) -> Text:
-        return Text(
+        estimate = Text(
             "{form} surplus-production model in yearly steps, with exact catches and lognormal error on the "
             "indices, fitted by maximum likelihood from many starts.",
             "Modelo de producción excedente de {form} en pasos anuales, con capturas exactas y error lognormal "
             "en los índices, ajustado por máxima verosimilitud desde muchos valores iniciales.",
             form=quantities.FORM_NAMES[self.form],
         )
+        is_varied = self.settings.uncertainty == "full" and self.space.free
+        return joined(" ", estimate, account.METHOD if is_varied else "")
 
     def _variability(self, full: bool) -> list[Parameter]:
         stated = self.settings.parameters

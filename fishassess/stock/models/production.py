@@ -38,7 +38,7 @@ class ProductionSettings(ModelSettings):
     sampler: SamplerSettings | None = None
 
     @property
-    def ignores(self) -> frozenset[str]:
+    def ignores(self) -> frozenset[str]:  # type: ignore[override]
         unused = frozenset({"catch_at_age", "indices.at_age", "fleets.selectivity"})
         return unused if self.resilience == "life_history" else unused | {"biology"}
 

@@ -10,7 +10,7 @@ from fishassess.common.errors import bad_input, raise_if_any
 from fishassess.common.exhibits import Exhibit
 from fishassess.common.sources import Source
 from fishassess.common.streams import stream
-from fishassess.common.text import Text
+from fishassess.common.text import Text, joined
 from fishassess.dynamics.production import next_biomass
 from fishassess.engines.labels import Label
 from fishassess.engines.model import Model, Population
@@ -81,7 +81,7 @@ class BayesianProductionModel(Model):
 
     @property
     def method(self) -> Text:
-        return Text(
+        estimate = Text(
             "Bayesian {form} surplus-production model in yearly steps, with exact catches and lognormal error on "
             "both the biomass and the indices, sampled by Hamiltonian Monte Carlo. Estimates are posterior medians.",
             "Modelo bayesiano de producción excedente de {form} en pasos anuales, con capturas exactas y error "
@@ -89,6 +89,7 @@ class BayesianProductionModel(Model):
             "son medianas de la distribución posterior.",
             form=quantities.FORM_NAMES[self.settings.form],
         )
+        return joined(" ", estimate, account.METHOD if self.settings.uncertainty == "full" else "")
 
     def solve(self, run: Run) -> Solution:
         solution = self._with_independent_errors(run)

@@ -17,6 +17,12 @@ from fishassess.engines.production.state_space.sampling import Sampled
 from fishassess.engines.results import Draws
 from fishassess.stock.risk import Scenario
 
+METHOD = Text(
+    "By default, intervals and risk come from the posterior of the same dynamics with process error and "
+    "autocorrelated index errors (Laplace approximation and importance sampling).",
+    "Por defecto, los intervalos y el riesgo salen de la distribución posterior de la misma dinámica con error de "
+    "proceso y errores de los índices autocorrelacionados (aproximación de Laplace y muestreo por importancia).",
+)
 LABELS = {
     "process_sd": Label(Text("Process error s.d.", "D.e. del error de proceso")),
     "index_autocorrelation": Label(Text("Autocorrelation of index errors", "Autocorrelación del error de los índices")),
@@ -60,14 +66,13 @@ def future_sources(point: Draws, scenario: Scenario) -> list[Source]:
     return [Source("future_process", words if sd else name, held=sd > 0)]
 
 
-def sampling_checks(sampled: Sampled | None, fallback: Text) -> Iterator[Check]:
-    """`fallback` says where the draws come from if there is no sample."""
+def sampling_checks(sampled: Sampled | None) -> Iterator[Check]:
     if sampled is None:
         finding = Text(
-            "With natural variability, no stock within the priors and bounds could have yielded the catches. {rest}",
+            "With natural variability, no stock within the priors and bounds could have yielded the catches. "
+            "Intervals and risk come from the model of the point estimate instead.",
             "Con variabilidad natural, ningún stock dentro de las previas y las cotas pudo haber rendido las "
-            "capturas. {rest}",
-            rest=fallback,
+            "capturas. En su lugar, los intervalos y el riesgo salen del modelo de la estimación puntual.",
         )
         next_step = Text("Check the catches, and any fixed value.", "Revise las capturas y los valores fijos.")
         yield Check("draws_failed", "unreliable", finding, next_step)
@@ -110,7 +115,7 @@ def interval_checks(point: Draws, draws: Draws, interval: float, next_step: Word
         lower, upper = np.quantile(draws.estimates[name], [(1 - interval) / 2, (1 + interval) / 2])
         if value < lower - 1e-9 * abs(lower) or value > upper + 1e-9 * abs(upper):
             outside.append(name)
-    if outside:
+    if outside and len(draws) > 1:
         finding = Text(
             "The estimate lies outside its interval for {names}. Intervals and risk allow for natural variability "
             "and weak priors, which the estimate leaves out; trust the intervals.",

@@ -13,7 +13,7 @@ import numpy as np
 from fishassess.common.arrays import Array
 from fishassess.engines.observations import Observations, variance_parts
 from fishassess.numerics.autoregression import Tridiagonal, autoregressive_precision
-from fishassess.numerics.bordered import Bordered
+from fishassess.numerics.bordered import BlockedMatrix, Bordered
 
 # Errors more years apart than this are taken as independent, which keeps the band narrow.
 _LONGEST_LINK = 2
@@ -53,22 +53,17 @@ class LinearIndices:
             fraction = 0.0 if owner is None else fraction_of[owner]
             design[row, year : year + 2] = 1 - fraction, fraction
         self.state_count = int(np.flatnonzero(design.any(axis=0)).max(initial=0)) + 1
-        self.design = design[:, : self.state_count]
+        design = design[:, : self.state_count]
+        self._to_observations, self._to_states = BlockedMatrix(design), BlockedMatrix(design.T)
         self.membership = np.array([[float(owner == name) for name in self.levelled] for owner in owners]).reshape(
             len(owners), len(self.levelled)
         )
+        self._members = [(rows, BlockedMatrix(design[rows].T)) for rows in map(np.flatnonzero, self.membership.T)]
         self._gaps = np.diff(years)[:, None]
         same = np.array([one is not None and one == other for one, other in pairwise(owners)])
         self._linked = same[:, None].astype(bool) & (self._gaps <= _LONGEST_LINK)
-        self._band_of_diagonal, self._band_of_links = self._band_maps()
-
-    def _band_maps(self) -> tuple[Array, Array]:
-        """What each entry of the errors' precision adds to the band of the states, (states, width + 1, entries)."""
-        width = max(1, int(np.max(self._gaps * self._linked, initial=0)) + bool((self.design % 1).any()))
-        padded = np.pad(self.design.T, ((0, width), (0, 0)))
-        here = self.design.T[:, None]
-        ahead = np.stack([padded[offset : offset + self.state_count] for offset in range(width + 1)], axis=1)
-        return here * ahead, here[..., 1:] * ahead[..., :-1] + here[..., :-1] * ahead[..., 1:]
+        self._width = max(1, int(np.max(self._gaps * self._linked, initial=0)) + bool((design % 1).any()))
+        self._band_of_diagonal, self._band_of_links = _band_maps(design, self._width)
 
     def evidence(self, values: dict[str, Array]) -> Evidence:
         ones = np.ones((1, len(values["K"])))
@@ -95,16 +90,14 @@ class LinearIndices:
     def curvature(self, evidence: Evidence) -> Bordered:
         """The second derivatives of `misfit` in the states and the levels."""
         diagonal, off, _ = evidence.precision
-        power, rows = evidence.power, self._band_of_diagonal.shape[:2]
-        size = rows[0] * rows[1]
-        band = self._band_of_diagonal.reshape(size, -1) @ (diagonal * power**2)
-        band += self._band_of_links.reshape(size, -1) @ (off * power[1:] ** 2)
+        power = evidence.power
+        band = self._band_of_diagonal @ (diagonal * power**2) + self._band_of_links @ (off * power[1:] ** 2)
         # Series are independent, so one product gives the row sums of every series' own precision.
         sums = evidence.precision.times(np.ones_like(power))
         border = np.empty((self.state_count, len(self.levelled), power.shape[1]))
-        for column, member in enumerate(self.membership.T > 0):
-            border[:, column] = self.design[member].T @ (sums[member] * power[member])
-        return Bordered(band.reshape(*rows, -1), border, self.membership.T @ sums)
+        for column, (rows, to_states) in enumerate(self._members):
+            border[:, column] = to_states @ (sums[rows] * power[rows])
+        return Bordered(band.reshape(self.state_count, self._width + 1, -1), border, self.membership.T @ sums)
 
     def misfit(self, evidence: Evidence, unknowns: Array) -> tuple[Array, Array]:
         """The negative log-likelihood without its constant, (sets,), and minus its gradient, shaped like `unknowns`.
@@ -112,12 +105,22 @@ class LinearIndices:
         `unknowns` holds ln P by year and then the levels.
         """
         states, levels = unknowns[: self.state_count], unknowns[self.state_count :]
-        errors = evidence.logs - evidence.power * (self.design @ states) - self.membership @ levels
+        errors = evidence.logs - evidence.power * (self._to_observations @ states) - self.membership @ levels
         pull = evidence.precision.times(errors)
         value = (np.einsum("os,os->s", errors, pull) - evidence.precision.log_determinant) / 2
-        return value, np.vstack([self.design.T @ (evidence.power * pull), self.membership.T @ pull])
+        return value, np.vstack([self._to_states @ (evidence.power * pull), self.membership.T @ pull])
 
     def first_levels(self, evidence: Evidence, states: Array) -> Array:
         """The levels that leave each index a mean residual of zero, (levels, sets)."""
-        gaps = evidence.logs - evidence.power * (self.design @ states)
+        gaps = evidence.logs - evidence.power * (self._to_observations @ states)
         return (self.membership / self.membership.sum(axis=0)).T @ gaps
+
+
+def _band_maps(design: Array, width: int) -> tuple[BlockedMatrix, BlockedMatrix]:
+    """From the diagonal, and the entries beside it, of the errors' precision to the flattened band of the states."""
+    states = design.shape[1]
+    padded = np.pad(design.T, ((0, width), (0, 0)))
+    here = design.T[:, None]
+    ahead = np.stack([padded[offset : offset + states] for offset in range(width + 1)], axis=1)
+    links = here[..., 1:] * ahead[..., :-1] + here[..., :-1] * ahead[..., 1:]
+    return BlockedMatrix(np.vstack(list(here * ahead))), BlockedMatrix(np.vstack(list(links)))

@@ -41,7 +41,11 @@ class _Sets(NamedTuple):
     def take(self, rows: Integers) -> "_Sets":
         logs, power, precision = self.evidence
         return _Sets(
-            *(each[..., rows] for each in (self.r, self.shape, self.log_start, self.removed, self.weight)),
+            self.r[rows],
+            self.shape[rows],
+            self.log_start[rows],
+            self.removed[:, rows],
+            self.weight[:, rows],
             Evidence(logs[:, rows], power[:, rows], Tridiagonal(*(each[..., rows] for each in precision))),
             Bordered(*(each[..., rows] for each in self.curvature)),
         )
@@ -70,6 +74,8 @@ class Histories:
         modes = self._search(sets)[1]
         step = self._step(sets, modes, generator.standard_normal(modes.shape))[1]
         drawn = modes + step.solution
+        for name, position in self.indices.pinned.items():
+            drawn[position] = np.log(values[name])
         catchabilities = {
             f"q_{name}": np.exp(level) / values["K"] ** values.get(f"power_{name}", 1.0)
             for name, level in zip(self.indices.levelled, drawn[count:], strict=True)
@@ -137,4 +143,4 @@ def expected_log_depletion(states: Array, removed: Array, r: Array, shape: Value
     held = np.maximum(growth, _LEAST_GROWTH)
     in_biomass = 1 + production_slope_in_biomass(depletion, following - depletion + removed, r, shape)
     expected = states + np.log(held) + (growth - held) / _LEAST_GROWTH
-    return expected, 1 + (in_biomass - growth) / held, (growth > 0).all(axis=0)
+    return expected, 1 + (in_biomass - growth) / held, growth.min(axis=0, initial=1.0) > 0

@@ -13,7 +13,7 @@ from fishassess.engines.production.quantities import SHAPES, depletion_year
 from fishassess.engines.production.state_space.indices import LinearIndices, unseen_name
 from fishassess.engines.production.state_space.laplace import Histories
 from fishassess.engines.results import Draws
-from fishassess.numerics.importance import Mixture, importance_sample, resampled
+from fishassess.numerics.importance import Mixture, Weighted, importance_sample, resampled
 from fishassess.stock.case import Case
 from fishassess.stock.models.production import ProductionSettings
 
@@ -75,13 +75,15 @@ class StateSpaceSampler:
         first_index = min((int(each.positions[0]) for each in observations), default=0)
         early = (first_index, settings.early_process_sd) if settings.early_process_sd else (0, 1.0)
         self.histories = Histories(case.catch, indices, guess, self._shape, early)
-        self._batch = max(_CELLS // indices.state_count, 200)
+        self._batch = max(_CELLS // indices.state_count, 400)
 
     def sample(self, count: int, generator: np.random.Generator) -> Sampled | None:
         """None if no stock within the priors could have yielded the catches."""
         with np.errstate(all="ignore"):
             wanted = float(np.clip(count, *_EFFECTIVE_SIZES))
-            weighted = importance_sample(self._log_density, self._first_mixture(), wanted, generator)
+            weighted = Weighted(np.empty((1, 0)), np.ones(1), wanted)
+            if self.space.free:
+                weighted = importance_sample(self._log_density, self._first_mixture(), wanted, generator)
             if not weighted.effective_size:
                 return None
             parts, tried, kept = [], 0, 0

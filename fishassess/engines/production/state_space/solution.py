@@ -6,7 +6,7 @@ from functools import partial
 
 from fishassess.common.exhibits import Exhibit
 from fishassess.common.streams import stream
-from fishassess.common.text import Text, Words
+from fishassess.common.text import Words
 from fishassess.engines.model import Model
 from fishassess.engines.observations import Observations
 from fishassess.engines.parameters import Parameter
@@ -17,11 +17,6 @@ from fishassess.engines.production.state_space.sampling import StateSpaceSampler
 from fishassess.engines.results import Solution
 from fishassess.stock.models.production import ProductionSettings
 from fishassess.stock.run import Run
-
-_FALLBACK = Text(
-    "Intervals and risk come from the model of the point estimate instead.",
-    "En su lugar, los intervalos y el riesgo salen del modelo de la estimación puntual.",
-)
 
 
 def with_variability(
@@ -44,7 +39,7 @@ def with_variability(
     joint_prior = partial(yield_prior, largest_catch, quantities.SHAPES.get(form)) if by_yield else None
     sampler = StateSpaceSampler(case, observations, parameters, point, joint_prior)
     sampled = sampler.sample(run.replicates, stream(run.seed, "variability"))
-    checks = [*solution.checks, *account.sampling_checks(sampled, _FALLBACK)]
+    checks = [*solution.checks, *account.sampling_checks(sampled)]
     if sampled is None:
         return replace(solution, checks=checks)
     described = quantities.production_draws(case, sampled.values, sampled.biomass, case.catch, form)
@@ -60,7 +55,7 @@ def with_variability(
         checks=[*checks, *account.interval_checks(point, draws, run.interval, next_step)],
         exhibits=partial(_extended, solution.exhibits, table),
         details=solution.details | account.variability_details(listed, sampled, by_yield),
-        sources=account.fit_sources(*(by_name[name] for name in VARIABILITY), values=sampled.values),
+        sources=account.fit_sources(by_name["process_sd"], by_name["index_autocorrelation"], sampled.values),
     )
 
 
