@@ -231,6 +231,23 @@ sustainability:
   split_age: 3
   pattern: [0.04, 0.05, 0.07, 0.10, 0.12, 0.12, 0.12]
 
+# Not in the report. The errors of sampling and implementation are assumed, to show the method.
+mse:
+  target: 400000t
+  horizon: 2020
+  simulations: 500
+  observation: {catch_at_age: {sd: 0.2}}
+  implementation: {sd: 0.1}
+  operating_models:
+    base: {model: xsa_full}
+    unreported: {like: base, robustness: true, implementation: {bias: 1.25}, observation: {catch: {reported: 0.8}}}
+  procedures:
+    quota: {catch: 200000, tune: catch}
+    rate: {chr: {index: Global survey 2000-2007}, tune: multiplier}
+    refit:
+      assess: xsa
+      rule: {f: 0.8Fmsy, trigger: 500000t, limit: 200000t}
+
 translations:
   es:
     Argentine hake south of 41°S: Merluza, efectivo al sur de 41° S

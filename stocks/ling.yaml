@@ -103,6 +103,27 @@ risk:
     - {name: Cact, catch: 23400}    # the catch of 1997
     - {name: Cact+Cpal, catch: 27000}   # with a quota for longliners
 
+# Not in the paper. The timing and the errors of implementation are assumed, to show the method.
+mse:
+  criterion: worst_year
+  horizon: 2013
+  simulations: 500
+  data_lag: 2
+  last_quota: 19000          # the quota of 1997
+  interim: {catch: 19000}    # and of 1998
+  implementation: {sd: 0.1}
+  operating_models:
+    base: {model: schaefer, weight: 2}
+    ages: {model: aspm, weight: 1}
+    creep: {like: base, robustness: true, observation: {cpue: {trend: 0.02}}}
+  procedures:
+    quota: {catch: 19000, tune: catch}
+    trend: {two_over_three: {index: cpue}, interval: 2}
+    rate: {chr: {index: cpue, years: [1990, 1994]}, tune: multiplier}
+    refit:
+      assess: schaefer
+      rule: {f: 0.9Fmsy, trigger: 0.4B0, limit: 0.1B0, max_change: 0.2}
+
 translations:
   es:
     Ling, Southwest Atlantic: Abadejo, Atlántico Sudoccidental

@@ -119,8 +119,10 @@ def _show(
     """The advice comes last, where the eye rests when the command ends."""
     if shown is None and len(results.models) > 1 and not details:
         terminal.overview(results)
+    elif shown == ["mse"] and results.findings and not details:
+        terminal.closed_loop(results)
     else:
-        terminal.results(results, None if details and shown == () else shown)
+        terminal.results(results, None if details else shown)
     if written is not None:
         say_written(terminal, written)
     for remark in results.remarks:

@@ -14,11 +14,14 @@ from fishassess.common.text import Text, Words, joined
 from fishassess.output.setting_words import meaning_of
 from fishassess.stock.models.age_based import AgeBasedSettings
 from fishassess.stock.risk import OPTION_KEYS, Recruitment, Risk
+from fishassess.stock.schema import Stock
 from fishassess.stock.tables import DataTable
 
 _SETTING, _KEY, _ORIGIN = Text("Setting", "Opción"), Text("Key", "Clave"), Text("From", "Origen")
 _STATED, _DEFAULT = Text("stated", "indicado"), Text("default", "por defecto")
 _LONGEST_VALUE = 240
+# What an empty entry means under these keys.
+_UNSTATED = {"parameters": "estimated"}
 # Each has a table or a paragraph of its own.
 _TOLD_ELSEWHERE = {"notes", "risk", "scenarios", "provenance", "values", "at_age", "effort", "catch_at_age"}
 
@@ -44,7 +47,11 @@ def settings_in(section: BaseModel, prefix: str = "", tables: bool = True) -> It
             yield from settings_in(value, f"{prefix}{name}.", tables)
         elif isinstance(value, dict) and all(isinstance(each, BaseModel) for each in value.values()):
             for key in value:
-                yield f"{prefix}{name}.{key}", _value(stated.get(name, values[name])[key] or "estimated"), True
+                yield (
+                    f"{prefix}{name}.{key}",
+                    _value(stated.get(name, values[name])[key] or _UNSTATED.get(name, {})),
+                    True,
+                )
         elif tables or not _is_data(value):
             yield f"{prefix}{name}", _value(stated.get(name, values[name])), name in section.model_fields_set
 
@@ -79,10 +86,23 @@ def model_settings(fit: Fit) -> Table:
     return Table("settings", title, [_SETTING, _KEY, terms.VALUE, _ORIGIN], rows, [note], "methods")
 
 
+def block_settings(stock: Stock, key: str) -> Table | None:
+    """Those of an analysis of the whole stock, if the stock file has a block of that name."""
+    if not isinstance(block := getattr(stock, key, None), BaseModel):
+        return None
+    rows: list[list[Cell]] = [
+        [f"{key}.{name}", value, _STATED if is_stated else _DEFAULT]
+        for name, value, is_stated in settings_in(block, tables=False)
+    ]
+    title = Text("Settings of `{key}`", "Configuración de `{key}`", key=key)
+    return Table(f"{key}_settings", title, [_KEY, terms.VALUE, _ORIGIN], rows, (), "methods") if rows else None
+
+
 def index_settings(fit: Fit) -> Table:
     used, rows = {index.name for index in fit.solution.indices}, list[list[Cell]]()
     for name, index in fit.stock.indices.items():
         unneeded = {"unit", "timing" if index.period else "", "scale_cv" if index.cv is None else ""}
+        unneeded |= set() if index.at_age else {"plus_group"}
         settings = [joined(": ", key, value) for key, value, _ in settings_in(index) if key not in unneeded]
         years = f"{index.table.years[0]}-{index.table.years[-1]}" if index.table.years else None
         rows.append([fit.stock.words(name), years, terms.YES if name in used else terms.NO, joined("; ", *settings)])

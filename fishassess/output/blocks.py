@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import ClassVar, Literal, NamedTuple
 
 from fishassess.common.checks import Verdict
-from fishassess.common.exhibits import Chart, Table
+from fishassess.common.exhibits import Chart, Grid, Table
 from fishassess.common.text import Language, Text, Words, render
 from fishassess.output.names import printable
 from fishassess.output.rounding import shown_rows
@@ -58,17 +58,18 @@ class FigureBlock:
 
     @property
     def is_wide(self) -> bool:
-        return self.number is None or (self.chart.columns > 1 and len(self.chart.panels) > 1)
+        has_grid = any(isinstance(layer, Grid) for panel in self.chart.panels for layer in panel.layers)
+        return self.number is None or has_grid or (self.chart.columns > 1 and len(self.chart.panels) > 1)
 
 
-Block = Heading | Paragraph | TableBlock | FigureBlock
+Passage = Heading | Paragraph | TableBlock | FigureBlock
 
 
 @dataclass(frozen=True)
-class Sheet:
+class AdviceSheet:
     """One page, which fits in type of `font_size` points."""
 
-    blocks: list[Block]
+    blocks: list[Passage]
     font_size: float
 
 
@@ -79,8 +80,8 @@ class Report:
     title: Words
     authors: list[str]
     notice: Words
-    sheets: list[Sheet]
-    body: list[Block]
+    sheets: list[AdviceSheet]
+    body: list[Passage]
 
     @property
     def figures(self) -> list[FigureBlock]:

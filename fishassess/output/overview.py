@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from fishassess.analysis.fit import Fit
 from fishassess.common import terms
 from fishassess.common.checks import VERDICT_MEANINGS, VERDICT_WORDS, Check, worst_first
 from fishassess.common.exhibits import Cell, Table
@@ -11,6 +12,12 @@ from fishassess.common.text import Text, Words, joined, with_unit
 from fishassess.output.fit_tables import label_of
 from fishassess.output.results import StockResults
 from fishassess.output.standing import estimate_of, track_of
+
+
+def ratio_of(fit: Fit, name: str) -> float | None:
+    """To two decimals, unless little would be left of it."""
+    value = estimate_of(fit, name)
+    return value and round(value, 2 if value > 0.05 else 4)
 
 
 def models_table(results: StockResults) -> Table:
@@ -22,9 +29,8 @@ def models_table(results: StockResults) -> Table:
             size = float(track.point[track.last])
             measure = joined(", ", label_of(fit, fit.model.status_series).name, int(track.years[track.last]))
             measures.setdefault(str(measure), (measure, []))[1].append(name)
-        depletion, pressure, sustainable = (estimate_of(fit, each) for each in ("depletion", "F_over_Fmsy", "MSY"))
-        ratios = [each and round(each, 2 if each > 0.05 else 4) for each in (depletion, pressure)]
-        rows.append([name, size, *ratios, sustainable, VERDICT_WORDS[model.verdict]])
+        ratios = [ratio_of(fit, each) for each in ("depletion", "F_over_Fmsy")]
+        rows.append([name, size, *ratios, estimate_of(fit, "MSY"), VERDICT_WORDS[model.verdict]])
     rows += [[name, None, None, None, None, Text("failed", "falló")] for name in results.failures]
     unit = results.stock.units.biomass_label
     size_heading = with_unit(Text("Stock size", "Tamaño del stock"), unit)

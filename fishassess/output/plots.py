@@ -20,7 +20,7 @@ from fishassess.common.exhibits import Chart
 from fishassess.common.text import Language, Words
 from fishassess.output.drawing.canvas import StampingCanvas, png_bytes
 from fishassess.output.drawing.layers import Painter
-from fishassess.output.drawing.layout import KEY_WIDTH, TICK_GAP, TICK_LENGTH, Frame, Layout
+from fishassess.output.drawing.layout import KEY_WIDTH, TICK_GAP, TICK_LENGTH, Layout, PlacedPanel
 from fishassess.output.drawing.lettering import FONT, LEADING
 from fishassess.output.drawing.scales import grid_in
 
@@ -121,7 +121,7 @@ def _compose(figure: Figure, layout: Layout) -> None:
         figure.add_artist(Line2D(across, np.full(len(across), 1 - y / height), **look))
 
 
-def _set_axes(axes: Axes, frame: Frame, layout: Layout) -> None:
+def _set_axes(axes: Axes, frame: PlacedPanel, layout: Layout) -> None:
     for axis, scale, label, set_scale, set_limits in (
         (axes.xaxis, frame.x_scale, frame.x_label, axes.set_xscale, axes.set_xlim),
         (axes.yaxis, frame.y_scale, frame.y_label, axes.set_yscale, axes.set_ylim),

@@ -11,7 +11,7 @@ from fishassess.common.errors import FishassessError
 from fishassess.common.exhibits import Chart, Panel, Rule
 from fishassess.common.text import Language, Text, Words, joined, render, with_unit
 from fishassess.output.assumptions import scenario_settings, stated_differences
-from fishassess.output.blocks import Block, FigureBlock, Heading, Paragraph, Sheet, TableBlock, printed_parts
+from fishassess.output.blocks import AdviceSheet, FigureBlock, Heading, Paragraph, Passage, TableBlock, printed_parts
 from fishassess.output.exhibit_files import figure_warning
 from fishassess.output.fit_charts import catch_panel, ratio_panel, series_panel
 from fishassess.output.results import ModelResults, StockResults
@@ -41,14 +41,14 @@ _GLOSS = Text("(CBA: biologically acceptable catch.)", "(CBA: captura biológica
 _FONT_SIZES = (10, 9.5, 9, 8.5, 8, 7.5, 7, 6.5)
 
 
-def advice_sheet(results: StockResults, name: str, language: Language, plots: bool, stem: str = "sheet") -> Sheet:
+def advice_sheet(results: StockResults, name: str, language: Language, plots: bool, stem: str = "sheet") -> AdviceSheet:
     """`stem` names the files of its figure."""
     blocks = list(_blocks(results, name, plots, stem))
     fitting = (size for size in _FONT_SIZES if sum(_height(each, size, language) for each in blocks) <= _PAGE_HEIGHT)
-    return Sheet(blocks, next(fitting, _FONT_SIZES[-1]))
+    return AdviceSheet(blocks, next(fitting, _FONT_SIZES[-1]))
 
 
-def _blocks(results: StockResults, name: str, plots: bool, stem: str) -> Iterator[Block]:
+def _blocks(results: StockResults, name: str, plots: bool, stem: str) -> Iterator[Passage]:
     stock, model = results.stock, results.models[name]
     advice, notice = model.advice, terms.ILLUSTRATIVE if stock.illustrative else ""
     targets = list(dict.fromkeys(each.target for each in advice.advice)) if advice else []
@@ -118,7 +118,7 @@ def _chart(model: ModelResults, targets: list[Amount]) -> Chart:
     return Chart("sheet", title, panels, columns=3 if len(panels) in (3, 5, 6) else 2)
 
 
-def _scenarios(advice: Advice) -> Iterator[Block]:
+def _scenarios(advice: Advice) -> Iterator[Passage]:
     stock, settings = advice.fit.stock, scenario_settings(advice)
     if len(settings) < 2:
         return
@@ -135,7 +135,7 @@ def _scenarios(advice: Advice) -> Iterator[Block]:
     yield from (Paragraph(line, "bullet") for line in _at_most(lines, _MOST_SCENARIOS))
 
 
-def _caveats(model: ModelResults) -> Iterator[Block]:
+def _caveats(model: ModelResults) -> Iterator[Passage]:
     caveats, sources = decision_caveats(model), model.advice.sources if model.advice else []
     if caveats or sources:
         yield Heading(2, Text("To bear in mind when deciding", "A tener en cuenta al decidir"))
@@ -163,7 +163,7 @@ def _other_model(name: str, outcome: ModelResults | FishassessError) -> Words:
     )
 
 
-def _height(block: Block, size: float, language: Language) -> float:
+def _height(block: Passage, size: float, language: Language) -> float:
     """In points, as the page's style sheet and the Word file set it, and a little on the safe side."""
 
     def lines(words: Words, scale: float = 1.0) -> float:

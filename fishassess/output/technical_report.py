@@ -13,6 +13,7 @@ from fishassess.common.exhibits import Cell, Chart, Exhibit, Table, Topic
 from fishassess.common.text import Language, Text, Words, joined, with_unit
 from fishassess.common.version import __version__
 from fishassess.output.assumptions import (
+    block_settings,
     index_settings,
     model_settings,
     projection_settings,
@@ -20,10 +21,11 @@ from fishassess.output.assumptions import (
     scenario_settings,
     sources_table,
 )
-from fishassess.output.blocks import Block, FigureBlock, Heading, Paragraph, TableBlock
+from fishassess.output.blocks import FigureBlock, Heading, Paragraph, Passage, TableBlock
 from fishassess.output.data_tables import data_tables
 from fishassess.output.exhibit_files import figure_warning
 from fishassess.output.names import file_name
+from fishassess.output.overview import ratio_of
 from fishassess.output.results import ModelResults, StockResults
 from fishassess.output.standing import estimate_of, track_of
 from fishassess.output.summary import cba_range, verdict_sentence
@@ -38,8 +40,8 @@ _TOPICS: dict[Topic, Words] = {
     "risk": Text("Risk analysis", "Análisis de riesgo"),
     "mse": Text("Closed-loop evaluation", "Evaluación de estrategias de manejo"),
 }
-# A longer table is left to the screen and the workbook, unless it is by year.
-_MOST_PRINTED_ROWS = 60
+# A larger table is left to the screen and the workbook, unless it is by year.
+_MOST_PRINTED_ROWS, _MOST_PRINTED_COLUMNS = 60, 24
 
 
 class Body:
@@ -61,7 +63,10 @@ class Body:
             # The advice comes before any further analysis that shares its section.
             parts = sorted(model.parts, key=lambda part: part.key not in ("fit", "risk"))
             yield from ((name, self._translated(exhibit)) for part in parts for exhibit in part.exhibits)
-        yield from (("", exhibit) for findings in self.results.findings for exhibit in findings.exhibits)
+        for findings in self.results.findings:
+            if (table := block_settings(self.results.stock, findings.key)) is not None:
+                yield "", table
+            yield from (("", exhibit) for exhibit in findings.exhibits)
 
     def _translated(self, exhibit: Exhibit) -> Exhibit:
         """Engines name indices and fleets as the stock file's keys do."""
@@ -73,7 +78,7 @@ class Body:
             return replace(exhibit, panels=[replace(panel, title=words(panel.title)) for panel in exhibit.panels])
         return replace(exhibit, rows=[[words(row[0]), *row[1:]] for row in exhibit.rows])
 
-    def _blocks(self) -> Iterator[Block]:
+    def _blocks(self) -> Iterator[Passage]:
         yield Heading(0, Text("Technical report", "Informe técnico"))
         yield self._section(
             Text("Checks, and what to do about them", "Verificaciones, y qué hacer ante ellas"), "checks"
@@ -94,8 +99,8 @@ class Body:
             if rest := [(name, table) for name, table in long if not _is_printed(table)]:
                 yield Paragraph(
                     Text(
-                        "Too long to print, and in tables.xlsx: {titles}.",
-                        "Demasiado largas para imprimir, están en tables.xlsx: {titles}.",
+                        "Too large to print, and in tables.xlsx: {titles}.",
+                        "Demasiado grandes para imprimir, están en tables.xlsx: {titles}.",
                         titles=joined("; ", *(self._titled(name, table.title) for name, table in rest)),
                     ),
                     "small",
@@ -105,7 +110,7 @@ class Body:
     def _section(self, title: Words, anchor: str) -> Heading:
         return Heading(1, joined(". ", next(self._sections), title), anchor)
 
-    def _subheading(self, name: str) -> list[Block]:
+    def _subheading(self, name: str) -> list[Passage]:
         title = Text("Model {name}", "Modelo {name}", name=name) if name else Text("The stock", "El stock")
         return [Heading(2, title)] if len(self.models) > 1 else []
 
@@ -115,7 +120,7 @@ class Body:
     def _table(self, name: str, table: Table) -> Table:
         return replace(table, title=self._titled(name, table.title))
 
-    def _shown(self, name: str, exhibit: Exhibit) -> Block:
+    def _shown(self, name: str, exhibit: Exhibit) -> Passage:
         if isinstance(exhibit, Table):
             return TableBlock(self._table(name, exhibit), next(self._tables))
         number = next(self._figures)
@@ -124,7 +129,7 @@ class Body:
         stem = file_name(f"figure_{number:02d}_{exhibit.name}")
         return FigureBlock(chart, stem, number, warning)
 
-    def _checks(self) -> Iterator[Block]:
+    def _checks(self) -> Iterator[Passage]:
         for name, model in self.models.items():
             yield from self._subheading(name)
             yield Paragraph("", lead=verdict_sentence(model.verdict), tone=model.verdict)
@@ -134,10 +139,10 @@ class Body:
             yield from map(_listed, self.results.checks)
         failed = {name: each for name, each in self.results.alternatives.items() if isinstance(each, FishassessError)}
         for name, error in (self.results.failures | failed).items():
-            lead = Text("Model {name} could not be run in full:", "No se pudo completar el modelo {name}:", name=name)
+            lead = Text("{name} could not be run in full:", "No se pudo completar {name}:", name=name)
             yield Paragraph(error.render(self.language), lead=lead, tone="unreliable")
 
-    def _topic(self, topic: Topic) -> Iterator[Block]:
+    def _topic(self, topic: Topic) -> Iterator[Passage]:
         for name in ("", *self.models) if topic == "data" else (*self.models, ""):
             own = [each for owner, each in self.exhibits if owner == name and each.topic == topic]
             own = [each for each in own if isinstance(each, Chart) or not each.detail]
@@ -160,7 +165,7 @@ class Body:
                 if scenario.notes:
                     yield joined(": ", joined(" ", terms.SCENARIO, stock.words(label)), stock.words(scenario.notes))
 
-    def _provenance(self) -> Iterator[Block]:
+    def _provenance(self) -> Iterator[Passage]:
         stock, run = self.results.stock, self.results.run
         yield Paragraph(
             Text(
@@ -186,7 +191,7 @@ def _listed(check: Check) -> Paragraph:
 
 def _is_printed(table: Table) -> bool:
     is_by_year = str(table.headers[0]) == str(terms.YEAR) and table.topic != "risk"
-    return is_by_year or len(table.rows) <= _MOST_PRINTED_ROWS
+    return is_by_year or (len(table.rows) <= _MOST_PRINTED_ROWS and len(table.headers) <= _MOST_PRINTED_COLUMNS)
 
 
 def _distinct(exhibits: Iterator[tuple[str, Exhibit]]) -> Iterator[tuple[str, Exhibit]]:
@@ -233,7 +238,8 @@ def models_side_by_side(results: StockResults) -> Table | None:
             [
                 with_unit(name, fit.engine if fit.engine != name else ""),
                 track and float(track.point[track.last]),
-                *(estimate_of(fit, key) for key in ("depletion", "F_over_Fmsy", "MSY")),
+                *(ratio_of(fit, key) for key in ("depletion", "F_over_Fmsy")),
+                estimate_of(fit, "MSY"),
                 cba_range(model.advice) if model.advice else None,
                 VERDICT_WORDS[model.verdict],
             ]

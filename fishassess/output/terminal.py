@@ -24,6 +24,10 @@ from fishassess.output.summary import cba_sentence, verdict_sentence
 from fishassess.output.text_tables import line_breaks, table_lines
 
 _STYLES = {"ok": "bold green", "note": "cyan", "caution": "bold yellow", "unreliable": "bold red"}
+_DETAILS_HINT = Text(
+    "--details prints each model's own results, and its caveats with what to do.",
+    "--details muestra los resultados de cada modelo, y qué hacer con sus salvedades.",
+)
 _PIPED_WIDTH = 80
 _SECONDS_BETWEEN_FRAMES = 0.1
 
@@ -55,7 +59,7 @@ class Terminal:
             if model.advice and keys is not None and "risk" not in keys:
                 self.say(sources_sentence(model.advice.sources), "dim")
             self.verdict(model.checks)
-        if results.findings:
+        if results.findings and keys != ():
             self.heading(results.title, notice)
             self.tables(exhibit for each in results.findings for exhibit in each.exhibits)
             self.checks(results.checks)
@@ -66,11 +70,16 @@ class Terminal:
         self.table(models_table(results))
         self.console.print()
         self.checks(shared_checks(results))
-        hint = Text(
-            "--details prints each model's tables, and its caveats with what to do.",
-            "--details muestra las tablas de cada modelo, y sus salvedades con qué hacer.",
-        )
-        self.say(hint, "dim")
+        self.say(_DETAILS_HINT, "dim")
+
+    def closed_loop(self, results: StockResults) -> None:
+        """Its own tables and verdict, which already weigh the verdicts of the models behind it."""
+        self.heading(results.title, terms.ILLUSTRATIVE if results.stock.illustrative else "")
+        self.tables(exhibit for each in results.findings for exhibit in each.exhibits)
+        self.console.print()
+        self.say(verdict_sentence(results.verdict), _STYLES[results.verdict])
+        self.checks(results.checks)
+        self.say(_DETAILS_HINT, "dim")
 
     def conclusions(self, results: StockResults) -> None:
         for name, model in results.models.items():

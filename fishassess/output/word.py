@@ -15,7 +15,7 @@ from docx.shared import Mm, Pt, RGBColor
 
 from fishassess.common.text import Language, Text, Words, joined, render
 from fishassess.common.version import __version__
-from fishassess.output.blocks import FIGURE, TABLE, Block, FigureBlock, Heading, Paragraph, Report, TableBlock
+from fishassess.output.blocks import FIGURE, TABLE, FigureBlock, Heading, Paragraph, Passage, Report, TableBlock
 from fishassess.output.names import printable
 from fishassess.output.word_tables import table_elements
 
@@ -138,7 +138,7 @@ class _Writer:
                 run.font.size = Pt(scale * size)
         return paragraph
 
-    def add(self, block: Block) -> None:
+    def add(self, block: Passage) -> None:
         match block:
             case Heading(level=0):
                 self._paragraph("Title", "title", block.words)

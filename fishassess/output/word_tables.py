@@ -43,14 +43,19 @@ def table_elements(table: Table, language: Language, page_width: int, font_size:
         )
 
 
+def _aligned(is_text: bool, column: int) -> str:
+    """Words stand off from the figures to their left."""
+    return f'<w:ind w:left="{80 if column else 0}"/><w:jc w:val="left"/>' if is_text else '<w:jc w:val="right"/>'
+
+
 def _row(part: PrintedPart, cells: list[str], widths: list[int], size: str, is_header: bool, holds_next: bool) -> str:
     heading = '<w:shd w:val="clear" w:color="auto" w:fill="EEF1F3"/><w:vAlign w:val="bottom"/>' if is_header else ""
     font = ("<w:b/>" if is_header else "") + size
     spacing = ("<w:keepNext/>" if holds_next else "") + ('<w:spacing w:before="10" w:after="10"/>' if size else "")
     content = "".join(
         f'<w:tc><w:tcPr><w:tcW w:w="{width}" w:type="dxa"/>{heading}</w:tcPr>'
-        f'<w:p><w:pPr><w:pStyle w:val="TableText"/>{spacing}<w:jc w:val="{"left" if is_text else "right"}"/></w:pPr>'
+        f'<w:p><w:pPr><w:pStyle w:val="TableText"/>{spacing}{_aligned(is_text, at)}</w:pPr>'
         f'<w:r><w:rPr>{font}</w:rPr><w:t xml:space="preserve">{escape(cell)}</w:t></w:r></w:p></w:tc>'
-        for cell, width, is_text in zip(cells, widths, part.is_text, strict=True)
+        for at, (cell, width, is_text) in enumerate(zip(cells, widths, part.is_text, strict=True))
     )
     return f"<w:tr><w:trPr><w:cantSplit/>{'<w:tblHeader/>' if is_header else ''}</w:trPr>{content}</w:tr>"

@@ -67,6 +67,14 @@ def test_risk_ends_with_the_cba_its_question_its_change_and_its_verdict(run, tmp
     assert ending.startswith("Illustrative data")
 
 
+def test_the_closed_loop_has_one_verdict_and_folds_those_of_its_models(run):
+    counts = [
+        sum(line.startswith(word) for line in run("mse", "two.yaml", "--simulations", 5, "--horizon", 2023, *flags))
+        for word, flags in (("Verdict", []), ("Estimates", []), ("Estimates", ["--details"]))
+    ]
+    assert counts == [1, 0, 1]
+
+
 def test_a_batch_says_whether_its_baseline_held(run, tmp_path):
     (tmp_path / "all.yaml").write_text("stocks: [two.yaml]\nsteps: [fit]\nbaseline: base.json\n")
     assert run("batch", "all.yaml", "--save-baseline", replicates=0)[-1] == "The baseline was saved."

@@ -45,7 +45,7 @@ _BUBBLE_DIAMETER = 15.0
 _BAND_OPACITY = 0.2
 
 
-class Key(NamedTuple):
+class LegendEntry(NamedTuple):
     """One entry of a legend: its words, and the properties of the short line or the marker beside them."""
 
     label: Words
@@ -80,21 +80,23 @@ def _dashes(level: int) -> str:
     return ("solid", "dashed", "dotted")[level % 3]
 
 
-def keys_of(layer: Layer) -> Iterator[Key]:
+def keys_of(layer: Layer) -> Iterator[LegendEntry]:
     if isinstance(layer, Contours):
         for level, label in enumerate(layer.labels):
-            yield Key(label, {"color": _colour(layer.colour), "linestyle": _dashes(level), "linewidth": 1})
+            yield LegendEntry(label, {"color": _colour(layer.colour), "linestyle": _dashes(level), "linewidth": 1})
     elif not isinstance(layer, Bubbles | Region | Grid) and layer.label:
-        yield Key(layer.label, _look(layer))
+        yield LegendEntry(layer.label, _look(layer))
 
 
-def bubble_keys(largest: float, signed: bool) -> Iterator[Key]:
+def bubble_keys(largest: float, signed: bool) -> Iterator[LegendEntry]:
     """Bubbles of round sizes, on the scale that all the panels of a chart share."""
     size = float(f"{largest:.1g}")
     for value in (size, size / 4, -size / 4, -size) if signed else (size, size / 2, size / 10):
         look = _marker(_BUBBLE_DIAMETER * np.sqrt(abs(value) / largest))
         look |= {"color": _PALETTE[0], "markerfacecolor": _PALETTE[0] if value > 0 else "white", "alpha": 0.8}
-        yield Key(Text("{sign}{size}", "{sign}{size}", sign="−" if value < 0 else "+" * signed, size=abs(value)), look)
+        yield LegendEntry(
+            Text("{sign}{size}", "{sign}{size}", sign="−" if value < 0 else "+" * signed, size=abs(value)), look
+        )
 
 
 class Painter(NamedTuple):

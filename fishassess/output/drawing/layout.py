@@ -8,7 +8,7 @@ import numpy as np
 
 from fishassess.common.exhibits import Bubbles, Chart, Panel
 from fishassess.common.text import Language, Words
-from fishassess.output.drawing.layers import Key, bubble_keys, keys_of
+from fishassess.output.drawing.layers import LegendEntry, bubble_keys, keys_of
 from fishassess.output.drawing.lettering import LEADING, height_of, width_of, wrapped
 from fishassess.output.drawing.scales import GRID_HEADER, Scale, grid_in, scale_of
 
@@ -47,7 +47,7 @@ class Swatch(NamedTuple):
 
 
 @dataclass
-class Frame:
+class PlacedPanel:
     """One panel. `y_offset` and `x_offset` are how far each axis's label stands from the axes."""
 
     panel: Panel
@@ -96,7 +96,7 @@ class Layout:
             self.captions.append(Caption(_EDGE, self.height, text, {"fontsize": font, "color": colour}))
             self.height += height_of(text, font) + 1
 
-    def _frame(self, panel: Panel) -> Frame:
+    def _frame(self, panel: Panel) -> PlacedPanel:
         _, height, font = self.size
         scale = scale_of(panel, "y", max(4, min(7, int(height / (3 * font)))), self.language)
         if grid := grid_in(panel):
@@ -104,9 +104,9 @@ class Layout:
             scale = scale._replace(ticks=[row + 0.5 for row in range(len(names))], labels=names)
             height = 1.7 * font * (len(names) + GRID_HEADER)
         offset = TICK_LENGTH + TICK_GAP + max((width_of(label, font) for label in scale.labels), default=0) + _GAP
-        return Frame(panel, scale, wrapped(panel.y_label, self.language, font, height + 2 * font), offset, height)
+        return PlacedPanel(panel, scale, wrapped(panel.y_label, self.language, font, height + 2 * font), offset, height)
 
-    def _place_across(self, frames: list[Frame], column: int, columns: int) -> None:
+    def _place_across(self, frames: list[PlacedPanel], column: int, columns: int) -> None:
         font, cell = self.size.font, self.size.width / columns
         margin = _EDGE + max((frame.y_offset + height_of(frame.y_label, font) for frame in frames), default=0)
         for frame in frames:
@@ -132,7 +132,7 @@ class Layout:
                 break
         return scale
 
-    def _place_down(self, frames: list[Frame], compact: bool) -> None:
+    def _place_down(self, frames: list[PlacedPanel], compact: bool) -> None:
         font, top = self.size.font, self.height + (0 if compact else _GAP)
         axes_top = top + max(self._heading(frame, top, compact) for frame in frames) + _GAP
         for frame in frames:
@@ -140,7 +140,7 @@ class Layout:
         below = max(frame.height + frame.x_offset + height_of(frame.x_label, font) for frame in frames)
         self.height = axes_top + below + _GAP / 2
 
-    def _heading(self, frame: Frame, top: float, compact: bool) -> float:
+    def _heading(self, frame: PlacedPanel, top: float, compact: bool) -> float:
         """Add a panel's title and legend, and return their height."""
         font = self.size.font
         width = frame.width + 1.5 * font
@@ -151,7 +151,7 @@ class Layout:
         keys = [key for layer in frame.panel.layers for key in keys_of(layer)]
         return height_of(title, font) + self._legend(keys, frame.left, top + height_of(title, font), width)
 
-    def _legend(self, keys: list[Key], left: float, top: float, width: float) -> float:
+    def _legend(self, keys: list[LegendEntry], left: float, top: float, width: float) -> float:
         """Add entries in rows, and return their height."""
         font, x, y, row_height = max(self.size.font - 1, 6.5), 0.0, 0.0, 0.0
         for key in keys:
