@@ -59,9 +59,10 @@ class Terminal:
             if model.advice and keys is not None and "risk" not in keys:
                 self.say(sources_sentence(model.advice.sources), "dim")
             self.verdict(model.checks)
-        if results.findings and keys != ():
+        own = [exhibit for each in results.findings for exhibit in each.exhibits if keys is None or keys]
+        if own or results.checks:
             self.heading(results.title, notice)
-            self.tables(exhibit for each in results.findings for exhibit in each.exhibits)
+            self.tables(own)
             self.checks(results.checks)
 
     def overview(self, results: StockResults) -> None:
