@@ -99,16 +99,29 @@ def source_caveats(by_scenario: dict[str, list[Source]], fits: Sequence[Fit]) ->
         "Es probable que el riesgo real supere al indicado, porque no incluye: {sources}.",
         sources=joined("; ", *parts),
     )
-    next_step = Text(
-        "Remove the settings under `risk` that fix these, or state values for them.",
-        "Quite las opciones de `risk` que los fijan, o indique sus valores.",
-    )
+    yield Check("sources_left_out", "caution", finding, _way_to_hold_more(fits))
+
+
+def _way_to_hold_more(fits: Sequence[Fit]) -> Text:
     if any(fit.model.case.settings.uncertainty == "narrow" for fit in fits):
-        next_step = Text(
+        return Text(
             "Remove `uncertainty: narrow`, and any setting under `risk` that fixes these.",
             "Quite `uncertainty: narrow` y las opciones de `risk` que los fijen.",
         )
-    yield Check("sources_left_out", "caution", finding, next_step)
+    if any(fit.draws is None for fit in fits):
+        return Text(
+            "Use replicates, with a free parameter, and remove any setting under `risk` that fixes these.",
+            "Use réplicas, con algún parámetro libre, y quite las opciones de `risk` que los fijen.",
+        )
+    if any(fit.run.bootstrap for fit in fits):
+        return Text(
+            "Remove `bootstrap` from the run settings, and any setting under `risk` that fixes these.",
+            "Quite `bootstrap` de las opciones de corrida, y las opciones de `risk` que los fijen.",
+        )
+    return Text(
+        "Remove the settings under `risk` or `parameters` that fix these.",
+        "Quite las opciones de `risk` o de `parameters` que los fijan.",
+    )
 
 
 def recommendation_caveats(advice: Recommendation, projection: Projection, named: bool) -> Iterator[Check]:

@@ -88,6 +88,16 @@ def test_a_risk_that_holds_every_needed_source_says_nothing_and_a_stated_start_d
     assert "CV 0.2" in str(stated.sources[0].name)
 
 
+@pytest.mark.parametrize(
+    ("sizes", "run", "words"),
+    [(None, {}, "Use replicates"), (SIZES, {"bootstrap": "residual"}, "`bootstrap`"), (SIZES, {}, "`parameters`")],
+)
+def test_the_way_to_hold_more_follows_the_cause(sizes, run, words):
+    fit = known_fit(sizes, uncertainty="full")
+    fit = replace(fit, run=fit.run.model_copy(update=run))
+    assert words in message(fishassess.risk(fit, config=with_risk(process_sd=0), simulations=10), "sources_left_out")
+
+
 def test_the_document_has_the_sources_and_one_verdict():
     fit = known_fit(SIZES)
     kept = Check("earlier", "unreliable", "Found by an earlier analysis.")
