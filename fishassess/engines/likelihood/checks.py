@@ -116,5 +116,7 @@ def profile_checks(model: TrajectoryModel, profiles: list[Profile], rivals: dict
             # With no ceiling on the size of the stock there is none on the catch advice either.
             no_ceiling = name == model.scale and profile.open_ends[1] and is_wide
             severity: Severity = "unreliable" if no_ceiling else "caution"
-            checks.append(Check("poorly_determined", severity, finding, model.remedy(name)))
+            next_step = model.remedy(name)
+            is_repeated = not no_ceiling and any(str(each.next_step) == str(next_step) for each in checks)
+            checks.append(Check("poorly_determined", severity, finding, "" if is_repeated else next_step))
     return checks
