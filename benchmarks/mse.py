@@ -130,7 +130,7 @@ def excess_of_refits(stock: fishassess.Stock, every: int) -> Array:
     study = study_of(stock.mse, operating_settings(stock, stock.mse), {"truth": fishassess.fit(stock, "truth")})
     strategy: Any = contenders_of(study, stock.mse.procedures)[0].strategy
     recorder, real = Recorder(strategy.assessor), study.main.fit.solution.indices[0].observed
-    for world in study.main.worlds("mse"):
+    for world in study.main.worlds():
         run_loop(world, replace(strategy, assessor=recorder), study.timetable)
     excess = []
     for number, (records, draws) in enumerate(each for each in recorder.seen if len(each[0].years)):

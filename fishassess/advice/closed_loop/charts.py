@@ -10,7 +10,7 @@ from fishassess.advice.closed_loop.loop import SHOWN_PATHS
 from fishassess.advice.closed_loop.performance import Performance
 from fishassess.advice.closed_loop.study import Study
 from fishassess.common import terms
-from fishassess.common.arrays import Array
+from fishassess.common.arrays import Array, Values
 from fishassess.common.exhibits import (
     Band,
     Bars,
@@ -44,35 +44,38 @@ def charts_of(evaluation: Evaluation) -> Iterator[Chart]:
 
 
 def _trajectories(study: Study, trials: list[Trial]) -> Chart:
-    main, labels = study.main, study.main.model.labels
-    shown = {"biomass": main.model.status_series, "rate": "F", "catch": "catch"}
-    bands = {
-        (trial.name, measure): trial.by_model[main.name].yearly_quantiles(trial.by_model[main.name].paths[measure])
-        for trial in trials
-        for measure in shown
-    }
-    panels = []
-    for colour, trial in enumerate(trials):
-        for measure, name in shown.items():
-            series, band, years = main.point.series[name], bands[trial.name, measure], study.years
-            real = series.years < years[0]
-            past = np.median(main.draws.series[name].values[:, real], axis=0)
+    """Under a relative target each simulation's biomass is shown over its own reference point, as it is judged."""
+    main, target, years = study.main, study.target, study.years
+    limit = main.truths(target).limit
+    size = limit[:, None] / target.value if target.reference else 1.0
+    relative = terms.B_OVER_BMSY if target.reference == "Bmsy" else "B/B0"
+    status, labels = main.model.status_series, main.model.labels
+    columns: list[tuple[str, str, Words, Values]] = [
+        ("biomass", status, relative if target.reference else labels[status].heading, size),
+        ("rate", "F", "F", 1.0),
+        ("catch", "catch", labels["catch"].heading, 1.0),
+    ]
+    rows: list[list[Panel]] = [[] for _ in trials]
+    for measure, name, heading, unit in columns:
+        series = main.draws.series[name]
+        real = series.years < years[0]
+        past = np.nanmedian(series.values[main.rows][:, real] / unit, axis=0)
+        paths = [trial.by_model[main.name].paths[measure] / unit for trial in trials]
+        bands = [trials[0].by_model[main.name].yearly_quantiles(each) for each in paths]
+        top = 1.08 * max(past.max(), *(band["p95"].max() for band in bands))
+        for colour, (trial, path, band) in enumerate(zip(trials, paths, bands, strict=True)):
             layers: list[Layer] = [
                 Band(years, band["p05"], band["p95"], colour=colour),
                 Band(years, band["p25"], band["p75"], colour=colour),
-                *(
-                    Line(years, path, colour="black", faint=True)
-                    for path in trial.by_model[main.name].paths[measure][:SHOWN_PATHS]
-                ),
+                *(Line(years, each, colour="black", faint=True) for each in path[:SHOWN_PATHS]),
                 Line(np.append(series.years[real], years[0]), np.append(past, band["median"][0]), colour="grey"),
                 Line(years, band["median"], colour=colour),
             ]
             if measure == "biomass":
-                layers.append(Rule("y", float(np.nanmedian(main.truths(study.target).limit))))
-            top = 1.08 * max(past.max(), *(bands[each.name, measure]["p95"].max() for each in trials))
-            title = wording.name_of(trial) if measure == "biomass" else ""
-            heading = labels[name].heading if measure != "rate" else "F"
-            panels.append(Panel("", heading, layers, title, y_limits=(0, top or 1)))
+                layers.append(Rule("y", target.value if target.reference else float(limit[0])))
+            label = wording.name_of(trial) if measure == "biomass" else ""
+            rows[colour].append(Panel("", heading, layers, label, y_limits=(0, top or 1)))
+    panels = [panel for row in rows for panel in row]
     title = Text(
         "Operating model {name}: median, 50% and 90% bands, the same three simulations, and the limit (dashed)",
         "Modelo operativo {name}: mediana, bandas del 50% y 90%, las mismas tres simulaciones y el límite (a trazos)",

@@ -2,7 +2,7 @@
 
 import pickle
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -22,7 +22,6 @@ from fishassess.common.errors import bad_input
 from fishassess.common.text import Text
 from fishassess.stock.risk import Risk
 
-_TUNING, _REPORTING = "mse tuning", "mse"
 _SECONDS_A_YEAR, _SECONDS_A_REFIT = 0.001, 0.1
 
 
@@ -53,26 +52,26 @@ class Evaluation:
 class _Bench:
     study: Study
     runner: Runner
-    _worlds: dict[tuple[str, str], list[bytes]] = field(default_factory=dict)
+    _worlds: dict[tuple[str, bool], list[bytes]] = field(default_factory=dict)
 
     def paths(
-        self, contenders: Sequence[Contender], models: Sequence[OperatingModel], purpose: str, task: Text
+        self, contenders: Sequence[Contender], models: Sequence[OperatingModel], task: Text
     ) -> list[dict[str, Paths]]:
         """For each contender, its paths by operating model."""
-        grid = [[self._jobs(contender, model, purpose) for model in models] for contender in contenders]
+        grid = [[self._jobs(contender, model) for model in models] for contender in contenders]
         found = iter(self.runner([job for row in grid for jobs in row for job in jobs], task))
         return [
             {model.name: Paths.joined([next(found) for _ in jobs]) for model, jobs in zip(models, row, strict=True)}
             for row in grid
         ]
 
-    def _jobs(self, contender: Contender, model: OperatingModel, purpose: str) -> list[Job]:
-        if (model.name, purpose) not in self._worlds:
-            self._worlds[model.name, purpose] = [pickle.dumps(world) for world in model.worlds(purpose)]
+    def _jobs(self, contender: Contender, model: OperatingModel) -> list[Job]:
+        if (model.name, model.for_tuning) not in self._worlds:
+            self._worlds[model.name, model.for_tuning] = [pickle.dumps(world) for world in model.worlds()]
         strategy = contender.strategies[model.name]
         procedure = pickle.dumps((strategy, self.study.timetable._replace(interval=contender.interval)))
         seconds = len(model.years) * (_SECONDS_A_REFIT if isinstance(strategy, RefitStrategy) else _SECONDS_A_YEAR)
-        return [Job(world, procedure, seconds) for world in self._worlds[model.name, purpose]]
+        return [Job(world, procedure, seconds) for world in self._worlds[model.name, model.for_tuning]]
 
     def performance(self, paths: dict[str, Paths], models: Sequence[OperatingModel]) -> Performance:
         """Simulations with the same number share their random numbers across models, and so are one unit."""
@@ -89,10 +88,11 @@ class _Bench:
         )
 
     def tuned(self, contender: Contender) -> Tuned:
-        models, task = self.study.reference_set, Text("Tuning {name}", "Calibrando {name}", name=contender.name)
+        models = [replace(model, for_tuning=True) for model in self.study.reference_set]
+        task = Text("Tuning {name}", "Calibrando {name}", name=contender.name)
 
         def performance_at(level: float) -> Performance:
-            return self.performance(self.paths([contender.at(level)], models, _TUNING, task)[0], models)
+            return self.performance(self.paths([contender.at(level)], models, task)[0], models)
 
         # With no catch stated or taken so far, the scan is laid out around a tenth of the stock.
         size = float(self.study.main.point.series[self.study.main.model.status_series].values[0, -1])
@@ -110,7 +110,7 @@ def evaluate(study: Study, contenders: list[Contender], runner: Runner) -> Evalu
     tuned = {each.name: bench.tuned(each) for each in contenders if each.settings.tune}
     final = [each.at(found.level) if (found := tuned.get(each.follows or each.name)) else each for each in contenders]
     trials = []
-    everything = bench.paths(final, study.operating_models, _REPORTING, Text("Closed loop", "Ciclo cerrado"))
+    everything = bench.paths(final, study.operating_models, Text("Closed loop", "Ciclo cerrado"))
     for contender, paths in zip(final, everything, strict=True):
         by_model = {model.name: bench.performance(paths, [model]) for model in study.operating_models}
         several = len(study.reference_set) > 1

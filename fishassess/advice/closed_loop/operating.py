@@ -54,7 +54,10 @@ def point_amount(amount: Amount, model: Model, point: Draws, last: float, *path:
 
 @dataclass(frozen=True)
 class OperatingModel:
-    """`weight` is its share of the reference set, and zero for a robustness case. `years` are those projected."""
+    """`weight` is its share of the reference set, and zero for a robustness case. `years` are those projected.
+
+    One that is `for_tuning` has random numbers of its own, and takes the fit's draws from the other end.
+    """
 
     name: str
     fit: Fit
@@ -62,6 +65,7 @@ class OperatingModel:
     weight: float
     years: Integers
     simulations: int
+    for_tuning: bool = False
 
     @property
     def model(self) -> Model:
@@ -76,8 +80,8 @@ class OperatingModel:
         """As in a risk analysis."""
         if replaces_draws(self.conditions) or self.fit.draws is None:
             return self.point
-        used = self.fit.draws.take(np.arange(min(len(self.fit.draws), self.simulations)))
-        return self.model.under_scenario(used, self.conditions)
+        order = np.arange(len(self.fit.draws))[:: -1 if self.for_tuning else 1]
+        return self.model.under_scenario(self.fit.draws.take(order[: self.simulations]), self.conditions)
 
     @cached_property
     def rows(self) -> Integers:
@@ -134,8 +138,8 @@ class OperatingModel:
                     plans[name] = SurveyPlan(line, taken, known)
         return plans
 
-    def worlds(self, purpose: str) -> Iterator[World]:
-        """All operating models and procedures meet the same random numbers for one `purpose`."""
+    def worlds(self) -> Iterator[World]:
+        """All operating models and procedures meet the same random numbers."""
         for first in range(0, self.simulations, BLOCK):
             rows = self.rows[first : first + BLOCK]
             surveys = {name: replace(plan, line=plan.line.take(rows)) for name, plan in self.surveys.items()}
@@ -147,5 +151,5 @@ class OperatingModel:
                 self.max_rate,
                 self.years,
                 self.fit.run.seed,
-                (purpose, first),
+                ("mse tuning" if self.for_tuning else "mse", first),
             )
