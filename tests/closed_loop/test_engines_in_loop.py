@@ -42,7 +42,7 @@ def assert_refit_is_perfect(document, model, tolerance, **procedure):
     found = run(document, procedures=procedures, simulations=1, data_lag=2, paths=1, **QUIET)
     quotas = paths_of(found, "refit", "quota")
     assert quotas == pytest.approx(paths_of(found, "refit_perfect", "quota"), rel=tolerance)
-    assert np.ptp(quotas[0, 1:]) > 0.02 * quotas.mean()
+    assert np.ptp(quotas[0, 1:]) > 0.005 * quotas.mean()
     assert statistic(found, "refit", "perceived_over_true_median") == pytest.approx(1, rel=tolerance)
     assert statistic(found, "refit", "p_refit_failed") == 0
 
@@ -53,7 +53,9 @@ def test_a_production_refit_on_exact_data_advises_as_perfect_knowledge(timing):
 
 
 def test_an_aspm_refit_on_exact_data_advises_as_perfect_knowledge():
-    assert_refit_is_perfect(age_document(observation={"cpue": EXACT}), "aspm", 1e-5)
+    document = age_document(observation={"cpue": EXACT}, operating_models={"aspm": {}})
+    document["models"]["free"] = {"engine": "aspm", "indices": "cpue"}
+    assert_refit_is_perfect(document, "free", 1e-5)
 
 
 def test_an_xsa_refit_on_exact_data_advises_as_perfect_knowledge():

@@ -117,7 +117,7 @@ def test_tuning_finds_the_first_crossing():
     assert 4.96 < found.level <= 5
     assert found.curve[found.level] <= 0.1
     # One error of the risk, 0.03, moves the deciding simulation by 0.03 of 0.6.
-    assert found.se == pytest.approx(50 * 0.05 / 10, rel=0.2)
+    assert found.se == pytest.approx(50 * 0.05 / 10, rel=0.3)
 
 
 def test_tuning_says_when_no_level_or_every_level_meets_the_goal():

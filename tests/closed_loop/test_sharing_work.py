@@ -38,9 +38,9 @@ def test_two_workers_give_the_same_numbers(alone):
 def test_a_cluster_gives_the_same_numbers_even_if_a_worker_is_lost(alone):
     distributed = pytest.importorskip("distributed")
     keys = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    keys["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **keys) as cluster:
         first, lost = cluster.workers[0], threading.Event()
-        first.auto_restart = False
         victim, process = first.worker_address, first.process.pid
 
         class Saboteur(distributed.SchedulerPlugin):

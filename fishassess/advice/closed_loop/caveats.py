@@ -157,7 +157,7 @@ def _refits(trial: Trial) -> Iterator[Check]:
         "at_bound": Text("ended on a bound, and were used", "terminaron en una cota, y se usaron"),
     }
     for outcome in REFIT_OUTCOMES:
-        if share := trial.pooled.statistics[f"p_refit_{outcome}"].value:
+        if share := round(trial.pooled.statistics[f"p_refit_{outcome}"].value, 12):
             severity: Severity = "unreliable" if share > _MOST else "caution" if share > _MANY else "note"
             finding = Text(
                 "Procedure {name}: {count} of {total} refits {outcome}.",

@@ -77,8 +77,10 @@ def runner_for(scheduler: str | None) -> Iterator[Runner]:
             "Indique la dirección que muestra `dask scheduler`, como tcp://HOST:8786.",
         )
         raise bad_input(cause, fix) from None
-    with client:
+    try:
         yield partial(_run_on_cluster, dask, client)
+    finally:
+        client.close()
 
 
 def _run_on_cluster(dask: Any, client: Any, jobs: Sequence[Job], task: Text) -> list[Paths]:
@@ -88,7 +90,7 @@ def _run_on_cluster(dask: Any, client: Any, jobs: Sequence[Job], task: Text) -> 
         while (done := sum(future.done() for future in futures)) < len(jobs):
             report_progress(task, done / len(jobs))
             client.wait_for_workers(1, timeout=SECONDS_WITHOUT_WORKERS)
-            with suppress(TimeoutError):
+            with suppress(TimeoutError), client.as_current():
                 dask.wait([future for future in futures if not future.done()], 1, "FIRST_COMPLETED")
         return list(client.gather(futures))
     except FishassessError:

@@ -182,8 +182,8 @@ class Performance:
         counts = {name: np.nansum(self.paths[name], axis=0).astype(int) for name in REFIT_OUTCOMES}
         return {"refits": np.isfinite(self.paths["failed"]).sum(axis=0)} | counts
 
-    def margin(self, errors: float = 0.0) -> float:
-        """Non-negative exactly when the goal is met, if eased by that many Monte Carlo errors.
+    def margin(self) -> float:
+        """Non-negative exactly when the goal is met.
 
         As for the CBA, it is the relative distance to the limit of the first simulation that may not fall below it.
         """
@@ -192,9 +192,17 @@ class Performance:
             ratio, weights = ratio.reshape(-1, 1), np.repeat(weights, ratio.shape[1])
         elif goal.criterion != "worst_year":
             ratio = ratio[:, -1:] if goal.criterion == "horizon" else ratio.min(axis=1, keepdims=True)
-        allowed = goal.max_risk + errors * self.simulations.mean(self.by_simulation["risk"]).se
-        margin = min(float(weighted_quantiles(column, weights, allowed)) for column in ratio.T) - 1
-        if goal.min_green is None:
-            return margin
+        margin = min(float(weighted_quantiles(column, weights, goal.max_risk)) for column in ratio.T) - 1
+        return margin if goal.min_green is None else min(margin, self._green_to_spare.value)
+
+    @property
+    def _green_to_spare(self) -> Statistic:
         green = self.simulations.mean(self.by_simulation["p_green"])
-        return min(margin, green.value + errors * green.se - goal.min_green)
+        return green._replace(value=green.value - (self.goal.min_green or 0.0))
+
+    @property
+    def slack(self) -> Statistic:
+        """The probability to spare in the tighter part of the goal."""
+        risk = self.simulations.mean(self.by_simulation["risk"])
+        spare = risk._replace(value=self.goal.max_risk - risk.value)
+        return spare if self.goal.min_green is None else min(spare, self._green_to_spare)

@@ -7,18 +7,17 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from fishassess.advice.closed_loop.performance import Performance
+from fishassess.advice.closed_loop.sampling import Statistic
 from fishassess.numerics.search import last_non_negative
 
 # Multiples of the stated level, tried in turn until one fails.
 _SCAN = (0.0, 0.5, 1.0, 1.5, 2.25, 3.5, 6.0, 12.0, 30.0, 100.0)
 _TOLERANCE = 0.005
-# The least step in level over which the slope behind the Monte Carlo error is taken.
-_SLOPE_STEP = 0.02
 
 
 class _Trial(NamedTuple):
     margin: float
-    margin_error: float
+    slack: Statistic
     risk: float
 
 
@@ -44,7 +43,7 @@ def tune(performance_at: Callable[[float], Performance], stated: float, usual: f
     def margin_at(level: float) -> float:
         found = performance_at(level)
         risk = found.simulations.mean(found.by_simulation["risk"]).value
-        trials[level] = _Trial(found.margin(), (found.margin(1) - found.margin(-1)) / 2, risk)
+        trials[level] = _Trial(found.margin(), found.slack, risk)
         return trials[level].margin
 
     def curve() -> dict[float, float]:
@@ -69,9 +68,8 @@ def tune(performance_at: Callable[[float], Performance], stated: float, usual: f
     return Tuned("found", level, _error(level, trials), curve())
 
 
-def _error(level: float, trials: dict[float, _Trial]) -> float | None:
-    """The error of the margin, carried through its local slope."""
-    apart = [tried for tried in trials if abs(tried - level) > _SLOPE_STEP * level]
-    nearest = min(apart, key=lambda tried: abs(tried - level))
-    slope = (trials[level].margin - trials[nearest].margin) / (nearest - level)
-    return trials[level].margin_error / slope if slope > 0 and np.isfinite(slope) else None
+def _error(level: float, trials: dict[float, _Trial]) -> float:
+    """Half the change in level that spans one Monte Carlo error of the goal each way, between the levels tried."""
+    levels, (spare, error) = sorted(trials), trials[level].slack
+    used = np.maximum.accumulate([spare - trials[each].slack.value for each in levels])
+    return float(np.ptp(np.interp([-error, error], used, levels)) / 2)

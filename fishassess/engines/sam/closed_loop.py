@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fishassess.common.arrays import Integers
+from fishassess.common.arrays import Array, Integers
 from fishassess.common.errors import FishassessError
 from fishassess.engines.age.forecast import age_forecast
 from fishassess.engines.age.gauges import NumbersGauge, catch_at_age_gauge
@@ -44,7 +44,8 @@ class SamAssessor:
 
     def _with_merged_ages(self, records: Records) -> Records:
         """The model sums an index over the ages of its plus group, and a blank would lose the sum."""
-        oldest, merged = int(self.model.ages[-1]), {}
+        oldest = int(self.model.ages[-1])
+        merged: dict[SeriesName, Array] = {}
         for survey, index in self.model.case.stock.indices.items():
             none = 0 * records.index(SeriesName(survey, oldest))
             merged |= {name: none for name in series_of(survey, index) if (name.age or 0) > oldest}
