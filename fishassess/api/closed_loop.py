@@ -25,7 +25,6 @@ from fishassess.stock.run import Profile
 from fishassess.stock.schema import Stock
 
 Names = str | Sequence[str] | None
-Written = Mapping[str, Any]
 
 
 def mse(subject: Fit | StockSource, target: str | float | None = None, **arguments: Any) -> Findings:
@@ -44,7 +43,7 @@ def assess_mse(
     operating_model: Names = None,
     procedure: Names = None,
     assess: str | None = None,
-    rule: Written | Sequence[Written] | None = None,
+    rule: Mapping[str, Any] | Sequence[Mapping[str, Any]] | None = None,
     catch: str | float | Sequence[str | float] | None = None,
     tune: bool | None = None,
     paths: int = 0,
@@ -76,6 +75,8 @@ def assess_mse(
     overrides = question_in(profile.risk or Risk()).overridden(Mse.read({"target": target} | keys))
     raise_if_any(overrides.unknown_names(stock.models, stock.indices))
     settings = (stock.mse or Mse()).overridden(overrides)
+    with stock.origin.locating():
+        raise_if_any(settings.unknown_names(stock.models, stock.indices))
     cases = operating_settings(stock, settings, _listed(operating_model), _listed(model))
     with using_cores(workers) if workers else nullcontext(), runner_for(scheduler) as runner:
         results = _fitted(stock, [each.model or "" for each in cases.values()], fits, profile)

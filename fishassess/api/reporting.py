@@ -9,6 +9,7 @@ from fishassess.api.assessment import Step, age_based_models, assess, can_advise
 from fishassess.api.core import ProfileSource, StockSource, as_stock, profile_of, risk, run_of
 from fishassess.api.sustainability import sustainability, sustainability_limits
 from fishassess.common.errors import FishassessError
+from fishassess.common.text import Text
 from fishassess.output.report import write_report
 from fishassess.output.results import StockResults
 from fishassess.stock.case import Case
@@ -62,11 +63,12 @@ def run_steps(
             except FishassessError as error:
                 results.failures.setdefault(name, error)
     if "mse" in names or ("report" in names and stock.mse is not None):
-        _add_closed_loop(results, models, profile)
+        _add_closed_loop(results, models, profile, is_asked="mse" in names)
     return with_alternatives(results, profile) if "report" in names else results
 
 
-def _add_closed_loop(results: StockResults, models: Sequence[str], profile: Profile) -> None:
+def _add_closed_loop(results: StockResults, models: Sequence[str], profile: Profile, is_asked: bool) -> None:
+    """A report that only came upon the `mse` block stands without it, and says why."""
     from fishassess.api.closed_loop import assess_mse
 
     try:
@@ -74,7 +76,12 @@ def _add_closed_loop(results: StockResults, models: Sequence[str], profile: Prof
             results.stock, model=models, config=profile, fits=[each.fit for each in results.models.values()]
         )
     except FishassessError as error:
-        results.failures.setdefault("mse", error)
+        if is_asked:
+            results.failures.setdefault("mse", error)
+        else:
+            english, spanish = error.render("en"), error.render("es")
+            words = "The closed loop is left out: {english}", "Se omite el ciclo cerrado: {spanish}"
+            results.remarks.append(Text(*words, english=english, spanish=spanish))
         return
     results.findings += found.findings
     results.models = results.models or found.models

@@ -8,7 +8,7 @@ import pytest
 import fishassess
 from fishassess.advice.closed_loop.loop import run_loop
 from fishassess.engines.closed_loop.index_lines import index_line
-from fishassess.engines.closed_loop.interface import Records, SeriesName
+from fishassess.engines.closed_loop.interface import NewData, SeriesName
 from tests.closed_loop.loops import EXACT, RULE, age_document, paths_of, run, schaefer_document, set_up, statistic
 from tests.support import by_year, shipped
 
@@ -97,7 +97,7 @@ def test_each_simulation_is_refitted_as_a_stock_file_of_its_own_data_would_be():
     }
     catch, index = np.array([[9e3, 3e4, 2e4], [0, 500, 100]]), np.array([[80, np.nan, 30], [70, np.nan, 110]])
     assessor = set_up(document)[1]["refit"].strategy.assessor
-    refits = assessor.reassess(Records(2020, catch, {SeriesName("cpue"): index}), None, 1).refits
+    refits = assessor.reassess(NewData(2020, catch, {SeriesName("cpue"): index}), None, 1).refits
     assert refits.converged.all()
     for row in range(2):
         own = schaefer_document() | {"models": document["models"]}
@@ -116,7 +116,7 @@ def test_a_refit_leaves_last_years_peak_for_a_higher_one():
     )
     generator, assessor = np.random.default_rng(4), contenders["refit"].strategy.assessor
     catch = generator.uniform(1e4, 2.5e4, (60, 6))
-    records = Records(1998, catch, {SeriesName("cpue"): 0.18 * generator.lognormal(0, 0.3, (60, 6))})
+    records = NewData(1998, catch, {SeriesName("cpue"): 0.18 * generator.lognormal(0, 0.3, (60, 6))})
     refits = None
     for year in records.years:
         refits = assessor.reassess(records.through(year), refits, 1).refits

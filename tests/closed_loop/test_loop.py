@@ -8,7 +8,7 @@ import pytest
 from fishassess.advice.closed_loop.loop import run_loop
 from fishassess.advice.closed_loop.strategies import Decision, Strategy
 from fishassess.advice.closed_loop.world import Observer
-from fishassess.engines.closed_loop.interface import Records, SeriesName, TrueYear
+from fishassess.engines.closed_loop.interface import NewData, SeriesName, TrueYear
 from fishassess.engines.model import Harvest
 from fishassess.numerics.correlated import correlated
 from tests.closed_loop.loops import EXACT, RULE, WEIGHT, age_document, paths_of, run, schaefer_document, set_up
@@ -120,7 +120,7 @@ def test_catch_at_age_is_noisy_but_weighs_what_was_reported():
 
 
 def test_older_ages_are_summed_into_the_assessments_plus_group():
-    records = Records(2000, np.ones((1, 1)), {}, np.array([[[1.0, 2, 4, 8, 16]]]), np.arange(5))
+    records = NewData(2000, np.ones((1, 1)), {}, np.array([[[1.0, 2, 4, 8, 16]]]), np.arange(5))
     assert records.catch_at(np.array([1, 2, 3])).tolist() == [[[2, 4, 24]]]
 
 

@@ -10,7 +10,9 @@ import fishassess
 from fishassess.advice.closed_loop.caveats import caveats_of
 from fishassess.advice.closed_loop.evaluation import evaluate
 from fishassess.advice.closed_loop.jobs import run_locally
+from fishassess.api.reporting import run_steps
 from fishassess.cli.main import app
+from fishassess.common.progress import listening
 from tests.closed_loop.loops import RULE, age_document, run, schaefer_document, set_up
 from tests.support import by_year, codes
 
@@ -207,3 +209,20 @@ def test_a_batch_step_and_the_report_run_the_block(tmp_path):
     assert "c" in json.loads((tmp_path / "out/stock/results.json").read_bytes())["stocks"][0]["mse"]["procedures"]
     page = fishassess.report(tmp_path / "stock.yaml", tmp_path / "report", config=quick).read_text(encoding="utf-8")
     assert "Management procedures in closed loop" in page
+
+
+def test_a_block_that_cannot_run_does_not_cost_the_report():
+    stock = fishassess.stock_from(schaefer_document(operating_models={"gone": {"model": "gone"}}))
+    quick = fishassess.Profile(replicates=0, plots=False)
+    found = run_steps(stock, (), ["report"], quick)
+    assert (found.failures, "no model 'gone'" in str(found.remarks[-1])) == ({}, True)
+    assert "mse" in run_steps(stock, (), ["mse"], quick).failures
+
+
+def test_the_usual_refit_is_of_a_model_that_estimates_something_and_progress_only_rises():
+    shares = []
+    with listening(lambda task, share: shares.append(share) if str(task) == "Closed loop" else None):
+        found = run(schaefer_document(horizon=2022), tune=False).values["procedures"]
+    assert found["refit"]["settings"]["assess"] == "fitted"
+    assert (shares == sorted(shares), len(shares), shares[-1] < 1) == (True, 3 * len(found), True)
+    assert run(schaefer_document(horizon=2022), assess="truth").values["procedures"]["refit"]["quota"]["value"] > 0

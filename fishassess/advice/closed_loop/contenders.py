@@ -55,14 +55,14 @@ class Contender:
 
 
 def usual_assessor(study: Study) -> str | None:
-    """The first model that can be refitted in batches on what the operating models give, theirs before others."""
+    """The first model that estimates something, in batches, from what the operating models give; theirs first."""
     for name in dict.fromkeys([*(each.fit.name for each in study.reference_set), *study.stock.models]):
         try:
             model, solution, assessor = _assessment(study, name)
             _hockey_stick(Procedure.read({"assess": name, "rule": USUAL_RULE}), model, solution.point)
         except FishassessError:
             continue
-        if assessor.batched:
+        if assessor.batched and (solution.refit or solution.sample):
             return name
     return None
 

@@ -12,7 +12,7 @@ from fishassess.common.errors import FishassessError, FitError, bad_input
 from fishassess.common.progress import report_progress
 from fishassess.common.text import Text
 from fishassess.common.version import __version__
-from fishassess.common.workers import run_jobs
+from fishassess.common.workers import run_jobs, worker_count
 
 SECONDS_TO_CONNECT = 10
 SECONDS_WITHOUT_WORKERS = 120
@@ -35,7 +35,7 @@ class Job:
 Runner = Callable[[Sequence[Job], Text], list[Paths]]
 
 
-def run_job(job: Job) -> Paths:
+def run_job(job: Job, tell: Callable[[float], None] | None = None) -> Paths:
     if job.version != __version__:
         raise FitError(
             Text(
@@ -45,11 +45,24 @@ def run_job(job: Job) -> Paths:
                 ours=job.version,
             )
         )
-    return run_loop(pickle.loads(job.world), *pickle.loads(job.procedure))
+    strategy, timetable = pickle.loads(job.procedure)
+    return run_loop(pickle.loads(job.world), strategy, timetable, tell)
 
 
 def run_locally(jobs: Sequence[Job], task: Text) -> list[Paths]:
-    return run_jobs(run_job, jobs, task, sum(job.seconds for job in jobs) / len(jobs))
+    """In this process the progress moves year by year, since one block of refits can take long."""
+    done, total = 0.0, sum(job.seconds for job in jobs)
+    if worker_count(len(jobs), total / len(jobs)) > 1:
+        return run_jobs(run_job, jobs, task, total / len(jobs))
+
+    def tell(share: float) -> None:
+        report_progress(task, (done + share * job.seconds) / total)
+
+    found = []
+    for job in jobs:
+        found.append(run_job(job, tell))
+        done += job.seconds
+    return found
 
 
 @contextmanager

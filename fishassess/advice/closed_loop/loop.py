@@ -61,7 +61,13 @@ def fished(attempt: Callable[[Harvest], Step], wanted: Array, max_rate: float) -
     return step, over | step.capped
 
 
-def run_loop(world: World, strategy: Strategy | PerfectKnowledge, timetable: Timetable) -> Paths:
+def run_loop(
+    world: World,
+    strategy: Strategy | PerfectKnowledge,
+    timetable: Timetable,
+    tell: Callable[[float], None] | None = None,
+) -> Paths:
+    """`tell` is given the share of the years done."""
     count, years = len(world.draws), world.years.tolist()
     population = world.model.population(world.draws, world.conditions, len(years), world.generator("population"))
     observer = Observer(world, isinstance(strategy, RefitStrategy) and strategy.assessor.catch_ages is not None)
@@ -70,6 +76,8 @@ def run_loop(world: World, strategy: Strategy | PerfectKnowledge, timetable: Tim
     measures: dict[str, Array] = {}
     with np.errstate(all="ignore"):
         for number, year in enumerate(years):
+            if tell is not None:
+                tell(number / len(years))
             attempt, last = partial(population.advance, state, number), quotas[:, number]
             since_first_advice = number + 1 - timetable.data_lag
             if since_first_advice < 0:

@@ -11,7 +11,7 @@ import numpy as np
 from fishassess.advice.closed_loop import index_rules
 from fishassess.advice.policies import hockey_stick
 from fishassess.common.arrays import Array, Flags, Values
-from fishassess.engines.closed_loop.interface import Assessor, Records, SeriesName
+from fishassess.engines.closed_loop.interface import Assessor, NewData, SeriesName
 from fishassess.engines.model import Harvest, Step
 from fishassess.engines.results import Draws, Refits
 from fishassess.stock.procedures import IndexSlope, IndexTarget, SafeguardedRule, TwoOverThree
@@ -25,7 +25,7 @@ class Knowledge(NamedTuple):
     """
 
     year: int
-    records: Records
+    records: NewData
     quotas: Array
     memory: Any
 
@@ -66,7 +66,7 @@ class IndexHistory:
     weights: Mapping[SeriesName, float]
     floor: float = 0.0
 
-    def latest(self, records: Records) -> Array:
+    def latest(self, records: NewData) -> Array:
         """Shape (simulations, years), through the last year with a value."""
         simulated = np.sum([weight * records.index(name) for name, weight in self.weights.items()], axis=0)
         index = np.hstack([np.tile(self.real, (len(simulated), 1)), simulated])

@@ -10,7 +10,7 @@ from fishassess.common.streams import stream
 from fishassess.dynamics.fishing import sum_over_ages
 from fishassess.engines.age.model import AgeModel
 from fishassess.engines.closed_loop.index_lines import IndexLine
-from fishassess.engines.closed_loop.interface import Records, SeriesName, TrueYear
+from fishassess.engines.closed_loop.interface import NewData, SeriesName, TrueYear
 from fishassess.engines.model import Model
 from fishassess.engines.results import Draws
 from fishassess.numerics.correlated import correlated
@@ -74,14 +74,14 @@ class Observer:
         }
         self._reported = world.monitoring(CATCH).reported * np.exp(world.errors(CATCH, 0.0))
         indices = {name: np.full(shape, np.nan) for name in world.surveys}
-        self.records = Records(int(world.years[0]), np.full(shape, np.nan), indices)
+        self.records = NewData(int(world.years[0]), np.full(shape, np.nan), indices)
         if with_ages:
             assert isinstance(model, AgeModel)
             errors = [world.errors(CATCH_AT_AGE, ASSUMED_CATCH_AT_AGE_SD, age) for age in model.ages.tolist()]
             self._age_errors = np.exp(np.stack(errors, axis=2))
             self._catch_weight = model.schedule(world.draws, world.conditions.average_years).life.catch_weight
             at_age = np.full((*shape, len(model.ages)), np.nan)
-            self.records = Records(self.records.first_year, self.records.catch, indices, at_age, model.ages)
+            self.records = NewData(self.records.first_year, self.records.catch, indices, at_age, model.ages)
 
     def observe(self, number: int, year: TrueYear) -> None:
         """`number` counts the projected years from 0."""

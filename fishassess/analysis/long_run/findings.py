@@ -37,7 +37,7 @@ _RUNS: dict[str, Words] = {
     "advice_error_and_trigger": Text("With advice error and trigger", "Con error en F y umbral"),
     "no_advice_error": Text("Without advice error", "Sin error en F"),
 }
-Points = dict[str, Located | None]
+PointsByName = dict[str, Located | None]
 Curves = dict[str, dict[str, Array]]
 
 
@@ -72,7 +72,7 @@ def long_run_findings(fit: Fit, overrides: ReferencePoints, years: tuple[int, in
     )
 
 
-def _table(fit: Fit, run: LongRun, points: Points, trigger: float | None, curve: tuple[float, float]) -> Table:
+def _table(fit: Fit, run: LongRun, points: PointsByName, trigger: float | None, curve: tuple[float, float]) -> Table:
     mass, settings = fit.stock.units.biomass_label, run.settings
     rows: list[list[Cell]] = []
     for name, label in _NAMES.items():
@@ -119,14 +119,18 @@ def _curves_table(curves: Curves) -> Table:
     return Table("long_run", title, [Text("Run", "Corrida"), *names.values()], rows, (), "reference", True, 2)
 
 
-def _chart(fit: Fit, run: LongRun, points: Points, curves: Curves) -> Chart:
+def _chart(fit: Fit, run: LongRun, points: PointsByName, curves: Curves) -> Chart:
     def marks(*names: str) -> Iterator[Layer]:
         for name in names:
             if (found := points.get(name)) is not None:
-                label = {"Fmsy": terms.FMSY, "F_lower": Text("95% range", "Rango del 95%"), "F_upper": ""}.get(
-                    name, name
+                labels: dict[str, Words] = {
+                    "Fmsy": terms.FMSY,
+                    "F_lower": Text("95% range", "Rango del 95%"),
+                    "F_upper": "",
+                }
+                yield Rule(
+                    "x", found.value, labels.get(name, name), "black", "dashed" if name == names[0] else "dotted"
                 )
-                yield Rule("x", found.value, label, "black", "dashed" if name == names[0] else "dotted")
 
     rate, mass, main = fit.model.labels["F"].heading, fit.stock.units.biomass_label, curves["advice_error"]
     reach = 1.3 * max((each.value for name, each in points.items() if each and name[0] == "F"), default=0)
@@ -153,7 +157,7 @@ def _chart(fit: Fit, run: LongRun, points: Points, curves: Curves) -> Chart:
     return Chart("long_run", Text("The long run at each F", "El largo plazo con cada F"), panels, "reference")
 
 
-def _checks(fit: Fit, run: LongRun, points: Points) -> Iterator[Check]:
+def _checks(fit: Fit, run: LongRun, points: PointsByName) -> Iterator[Check]:
     if lacking := [name for name, each in points.items() if each is None and name.startswith("F")]:
         finding = Text(
             "No F from 0 to {highest} gives these points: {names}.",

@@ -8,7 +8,7 @@ from fishassess.engines.age.forecast import age_forecast
 from fishassess.engines.age.gauges import BiomassGauge, numbers_gauge
 from fishassess.engines.aspm.model import AgeStructuredProduction
 from fishassess.engines.aspm.surveys import Survey
-from fishassess.engines.closed_loop.interface import Assessor, Gauge, Records, SeriesName
+from fishassess.engines.closed_loop.interface import Assessor, Gauge, NewData, SeriesName
 from fishassess.engines.closed_loop.longer_case import longer_case
 from fishassess.engines.likelihood.model import LikelihoodModel
 from fishassess.engines.likelihood.reassessment import LikelihoodAssessor
@@ -18,7 +18,7 @@ from fishassess.engines.results import Draws, Solution
 
 
 class AspmAssessor(LikelihoodAssessor):
-    def lengthened(self, records: Records) -> tuple[LikelihoodModel, Array]:
+    def lengthened(self, records: NewData) -> tuple[LikelihoodModel, Array]:
         """New catches are divided among the fleets as in the reference years, which stay as they are."""
         assert isinstance(self.model, AgeStructuredProduction)
         case, schedule = self.model.case, self.model.schedule(self.point)

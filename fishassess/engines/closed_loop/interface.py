@@ -44,7 +44,7 @@ class Gauge(Protocol):
 
 
 @dataclass(frozen=True)
-class Records:
+class NewData:
     """The data gathered since the real ones ended: all that a procedure learns of the simulated stock.
 
     `catch` and each index have shape (simulations, years), from `first_year`. An index is NaN in years without a
@@ -61,7 +61,7 @@ class Records:
     def years(self) -> Integers:
         return self.first_year + np.arange(self.catch.shape[1])
 
-    def through(self, year: int) -> "Records":
+    def through(self, year: int) -> "NewData":
         """A copy, so that nothing later can be reached through it."""
         count = year + 1 - self.first_year
         return replace(
@@ -102,7 +102,7 @@ class Assessor(Protocol):
     @property
     def batched(self) -> bool: ...
 
-    def reassess(self, records: Records, previous: Refits | None, steps: int) -> Reassessment:
+    def reassess(self, records: NewData, previous: Refits | None, steps: int) -> Reassessment:
         """`previous` is its last answer for the same simulations; the forecast must reach `steps` years."""
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from fishassess.common.arrays import Array, Integers
 from fishassess.engines.closed_loop.index_lines import series_of
-from fishassess.engines.closed_loop.interface import Records
+from fishassess.engines.closed_loop.interface import NewData
 from fishassess.engines.observations import typical_sd
 from fishassess.reading.layout import Key
 from fishassess.stock.case import Case
@@ -19,7 +19,7 @@ Block = TypeVar("Block", bound=Section)
 Data = TypeVar("Data", bound=DataTable)
 
 
-def longer_case(case: Case, records: Records, row: int, fleet_shares: Array, usual_years: tuple[int, int]) -> Case:
+def longer_case(case: Case, records: NewData, row: int, fleet_shares: Array, usual_years: tuple[int, int]) -> Case:
     """Biology and discarding carry on at their mean over `usual_years`, and covariates at their overall mean.
 
     The catch is divided by `fleet_shares`, in the order of `case.catches`. Catch at age is left to the caller.
@@ -60,7 +60,7 @@ def followed_by(table: Data, years: Integers, by_age: dict[int | None, Array]) -
     return replace(table, cells=cells)
 
 
-def _longer_index(name: str, index: Index, records: Records, row: int) -> Index:
+def _longer_index(name: str, index: Index, records: NewData, row: int) -> Index:
     years = records.years
     table = followed_by(index.table, years, {each.age: records.index(each)[row] for each in series_of(name, index)})
     changes: dict[str, Any] = {"values" if index.at_age is None else "at_age": table}

@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from fishassess.common.arrays import Array, Integers
-from fishassess.engines.closed_loop.interface import Reassessment, Records, SeriesName, repeated
+from fishassess.engines.closed_loop.interface import NewData, Reassessment, SeriesName, repeated
 from fishassess.engines.likelihood.model import LikelihoodModel
 from fishassess.engines.likelihood.objective import IndexObjective
 from fishassess.engines.likelihood.valley import descend, with_depletion
@@ -63,13 +63,13 @@ class LikelihoodAssessor(ABC):
     catch_ages = None
 
     @abstractmethod
-    def lengthened(self, records: Records) -> tuple[LikelihoodModel, Array]:
+    def lengthened(self, records: NewData) -> tuple[LikelihoodModel, Array]:
         """A new model that runs through the records' years, and every simulation's catch as it takes them."""
 
     @abstractmethod
     def forecast(self, model: LikelihoodModel, draws: Draws, steps: int) -> Population: ...
 
-    def reassess(self, records: Records, previous: Refits | None, steps: int) -> Reassessment:
+    def reassess(self, records: NewData, previous: Refits | None, steps: int) -> Reassessment:
         count = len(records.catch)
         real = repeated(self.point, count)
         if not len(records.years):
@@ -92,7 +92,7 @@ class LikelihoodAssessor(ABC):
         return Reassessment(refits, self.forecast(later, draws, steps))
 
 
-def _log_observed(observations: Observations, records: Records) -> Array:
+def _log_observed(observations: Observations, records: NewData) -> Array:
     """Shape (simulations, observations): the real ones, then each simulation's own."""
     logs = np.tile(observations.log_values, (len(records.catch), 1))
     columns = observations.years[observations.positions] - records.first_year

@@ -6,7 +6,7 @@ import numpy as np
 
 from fishassess.common.arrays import Array
 from fishassess.dynamics.production import biomass_within_year
-from fishassess.engines.closed_loop.interface import Assessor, Gauge, Measured, Records, SeriesName, TrueYear
+from fishassess.engines.closed_loop.interface import Assessor, Gauge, Measured, NewData, SeriesName, TrueYear
 from fishassess.engines.closed_loop.longer_case import longer_case
 from fishassess.engines.likelihood.model import LikelihoodModel
 from fishassess.engines.likelihood.reassessment import LikelihoodAssessor
@@ -30,7 +30,7 @@ class PoolGauge:
 
 
 class ProductionAssessor(LikelihoodAssessor):
-    def lengthened(self, records: Records) -> tuple[LikelihoodModel, Array]:
+    def lengthened(self, records: NewData) -> tuple[LikelihoodModel, Array]:
         case, last = self.model.case, int(self.model.years[-1])
         fished = np.array([catch is not None for catch in case.catches.values()])
         later = ProductionModel(longer_case(case, records, 0, fished / fished.sum(), (last, last)))

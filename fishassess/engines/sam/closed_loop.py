@@ -9,7 +9,7 @@ from fishassess.common.errors import FishassessError
 from fishassess.engines.age.forecast import age_forecast
 from fishassess.engines.age.gauges import NumbersGauge, catch_at_age_gauge
 from fishassess.engines.closed_loop.index_lines import series_of
-from fishassess.engines.closed_loop.interface import Assessor, Gauge, Reassessment, Records, SeriesName, repeated
+from fishassess.engines.closed_loop.interface import Assessor, Gauge, NewData, Reassessment, SeriesName, repeated
 from fishassess.engines.closed_loop.longer_case import followed_by, longer_case
 from fishassess.engines.model import Model
 from fishassess.engines.results import Draws, Refits, Solution
@@ -26,7 +26,7 @@ class SamAssessor:
     def catch_ages(self) -> Integers:
         return self.model.ages
 
-    def reassess(self, records: Records, previous: Refits | None, steps: int) -> Reassessment:
+    def reassess(self, records: NewData, previous: Refits | None, steps: int) -> Reassessment:
         model, refits = self.model, repeated(self.point, len(records.catch))
         if len(records.years):
             records = self._with_merged_ages(records)
@@ -42,7 +42,7 @@ class SamAssessor:
             )
         return Reassessment(refits, age_forecast(model, refits.draws, steps, recruits_from_curve=False))
 
-    def _with_merged_ages(self, records: Records) -> Records:
+    def _with_merged_ages(self, records: NewData) -> NewData:
         """The model sums an index over the ages of its plus group, and a blank would lose the sum."""
         oldest = int(self.model.ages[-1])
         merged: dict[SeriesName, Array] = {}
@@ -51,7 +51,7 @@ class SamAssessor:
             merged |= {name: none for name in series_of(survey, index) if (name.age or 0) > oldest}
         return replace(records, indices=merged | dict(records.indices))
 
-    def _refit(self, records: Records, row: int) -> tuple[StateSpaceModel, Draws, bool] | None:
+    def _refit(self, records: NewData, row: int) -> tuple[StateSpaceModel, Draws, bool] | None:
         """The reference years stay as they are, so that a closure leaves a selectivity to advise with."""
         case, stated, usual = self.model.case, self.model.catches.stated_ages, self.model.reference_rows(None)[0]
         fished = np.array([catch is not None for catch in case.catches.values()])

@@ -7,7 +7,7 @@ import numpy as np
 from fishassess.common.arrays import Integers
 from fishassess.engines.age.forecast import age_forecast
 from fishassess.engines.age.gauges import catch_at_age_gauge
-from fishassess.engines.closed_loop.interface import Assessor, Reassessment, Records, SeriesName, repeated
+from fishassess.engines.closed_loop.interface import Assessor, NewData, Reassessment, SeriesName, repeated
 from fishassess.engines.model import Model
 from fishassess.engines.results import Draws, Refits, Solution
 from fishassess.engines.xsa.model import ExtendedSurvivors
@@ -25,7 +25,7 @@ class XsaAssessor:
     def catch_ages(self) -> Integers:
         return self.model.ages
 
-    def reassess(self, records: Records, previous: Refits | None, steps: int) -> Reassessment:
+    def reassess(self, records: NewData, previous: Refits | None, steps: int) -> Reassessment:
         model, refits = self.model, repeated(self.point, len(records.catch))
         if len(records.years):
             indices = {
