@@ -1,5 +1,6 @@
 """Every setting that the numbers depend on, defaults included, under the key that sets it."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,7 +11,7 @@ from fishassess.analysis.fit import Fit
 from fishassess.common import terms
 from fishassess.common.exhibits import Cell, Table
 from fishassess.common.sources import Source
-from fishassess.common.text import Text, Words, joined
+from fishassess.common.text import Text, Words, joined, with_unit
 from fishassess.output.setting_words import meaning_of
 from fishassess.stock.models.age_based import AgeBasedSettings
 from fishassess.stock.risk import OPTION_KEYS, Recruitment, Risk
@@ -130,7 +131,7 @@ def stated_differences(advice: Advice, name: str) -> list[Words]:
     """In words, what this scenario assumes that some other does not."""
     assumed = {label: _assumed(advice, each) for label, each in scenario_settings(advice).items()}
     return [
-        joined(" ", meaning_of(key) or key, str(value).translate(str.maketrans("", "", "{}")))
+        with_unit(meaning_of(key) or key, f"{key.rpartition('.')[2]} = {re.sub('[{}]', '', str(value))}")
         for key, value in assumed[name].items()
         if any(str(other.get(key)) != str(value) for other in assumed.values())
     ]

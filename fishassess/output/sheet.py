@@ -54,7 +54,7 @@ def _blocks(results: StockResults, name: str, plots: bool, stem: str) -> Iterato
     targets = list(dict.fromkeys(each.target for each in advice.advice)) if advice else []
     yield Heading(0, results.title)
     assessment = Text("Assessment with model {name}", "Evaluación con el modelo {name}", name=name)
-    byline = (stock.species or "", assessment, ", ".join(stock.authors), stock.words(stock.institution or ""))
+    byline = (stock.species or "", assessment, "; ".join(stock.authors), stock.words(stock.institution or ""))
     yield Paragraph(joined(" · ", *byline), "byline")
     if notice:
         yield Paragraph("", lead=notice, tone="unreliable")

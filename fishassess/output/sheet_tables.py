@@ -38,6 +38,7 @@ def cba_matrix(advice: Advice) -> Table:
     columns: dict[str, Words] = {}
     for each in advice.advice:
         label = joined(", ", fit.stock.words(each.scenario) if several else "", each.target.label if is_wide else "")
+        label = with_unit(label, str(each.catch_year) if len({one.catch_year for one in advice.advice}) > 1 else "")
         heading = str(each.horizon) if is_wide else _question(each)
         columns[str(heading)] = heading
         difference = change(each.cba, fit.model.last_catch)

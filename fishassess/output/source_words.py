@@ -13,12 +13,12 @@ _LEFT_OUT = Text("Left out", "Se omite")
 
 def sources_sentence(sources: Sequence[Source], opening: Words = RISK_HOLDS, brief: bool = False) -> Words:
     """A `brief` one drops what each name has in brackets: its size, and where that came from."""
-    sentences = []
-    for lead, state in ((opening, True), (_LEFT_OUT, False)):
-        names = [_bare(each.name) if brief else each.name for each in sources if each.held == state]
-        if names:
-            sentences.append(joined("", lead, ": ", joined("; ", *{str(name): name for name in names}.values()), "."))
-    return joined(" ", *sentences)
+    names = [(_bare(each.name) if brief else each.name, each.held) for each in sources]
+    held, left_out = ({str(name): name for name, is_held in names if is_held == state} for state in (True, False))
+    for key in held.keys() & left_out.keys():
+        left_out[key] = Text("{name}, in some cases", "{name}, en algunos casos", name=held.pop(key))
+    groups = ((opening, held), (_LEFT_OUT, left_out))
+    return joined(" ", *(joined("", lead, ": ", joined("; ", *each.values()), ".") for lead, each in groups if each))
 
 
 def _bare(name: Words) -> Words:

@@ -239,6 +239,7 @@ def further_sentences(advice: Advice) -> Iterator[Words]:
     fit = advice.fit
     landings = [each.landings for each in advice.advice if each.landings is not None]
     constant = [each.constant_catch_cba for each in advice.advice if each.constant_catch_cba is not None]
+    digits = min(digits_known(each.cba or 0.0, each.cba_error) for each in advice.advice)
     for values, english, spanish in (
         (
             landings,
@@ -252,7 +253,7 @@ def further_sentences(advice: Advice) -> Iterator[Words]:
         ),
     ):
         if any(values):
-            figures = span(amount(fit, min(values), 2), amount(fit, max(values), 2))
+            figures = span(amount(fit, min(values), digits), amount(fit, max(values), digits))
             yield Text(english, spanish, span=figures, unit=fit.stock.units.biomass_label)
 
 

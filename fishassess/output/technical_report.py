@@ -211,7 +211,7 @@ def _distinct(exhibits: Iterator[tuple[str, Exhibit]]) -> Iterator[tuple[str, Ex
 def provenance_table(results: StockResults) -> Table:
     stock, run = results.stock, results.run
     rows: list[list[Cell]] = [
-        [Text("Authors", "Autores"), ", ".join(stock.authors)],
+        [Text("Authors", "Autores"), "; ".join(stock.authors)],
         [Text("Institution", "Institución"), stock.words(stock.institution or "")],
         [Text("Source of the data", "Fuente de los datos"), stock.words(stock.source or "")],
         [Text("Notes", "Notas"), stock.words(stock.notes or "")],

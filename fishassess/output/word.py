@@ -81,7 +81,7 @@ class _Writer:
         self._styles = {name: self._style(name) for name in _LOOKS}
         properties = self.document.core_properties
         properties.title, properties.author = (
-            self._text(each)[:255] for each in (report.title, ", ".join(report.authors))
+            self._text(each)[:255] for each in (report.title, "; ".join(report.authors))
         )
         properties.comments, properties.last_modified_by = f"fishassess {__version__}", ""
         properties.created = properties.modified = datetime.now(UTC)

@@ -10,6 +10,7 @@ import pytest
 import fishassess
 from fishassess.common.checks import Check
 from fishassess.common.exhibits import Band, Rule
+from fishassess.common.sources import Source
 from fishassess.common.text import Text, render
 from fishassess.output.blocks import FIGURE, TABLE, FigureBlock, Paragraph, Report, TableBlock
 from fishassess.output.pages import page
@@ -17,6 +18,7 @@ from fishassess.output.plots import draw
 from fishassess.output.results import ModelResults
 from fishassess.output.sheet import advice_sheet
 from fishassess.output.sheet_caveats import MEANING_OF, decision_caveats
+from fishassess.output.source_words import sources_sentence
 from fishassess.output.word import word_bytes
 from tests.output.printing import printed_pages
 from tests.support import STOCKS, shipped, simulated_document
@@ -324,6 +326,24 @@ def test_a_check_that_the_sheet_does_not_know_still_reaches_it_but_never_as_yaml
     ]
     caveats = [str(each) for each in decision_caveats(ModelResults(fit, kept_checks=checks))]
     assert caveats == ["A technical check failed; the technical report explains it.", "Plain words."]
+
+
+def test_scenarios_without_notes_are_told_by_how_they_differ_and_advise_on_their_own_years():
+    document = simulated_document()
+    document["risk"]["scenarios"] = {"late": {"interim": {"catch": 5000}}, "calm": {"process_sd": 0}}
+    results = fishassess.assess(fishassess.stock_from(document), steps=[fishassess.risk], config=QUICK)
+    blocks = advice_sheet(results, "model", "en", plots=False).blocks
+    texts = [text_of(block, "en") for block in blocks if isinstance(block, Paragraph)]
+    assert "late: Fishing in the interim year (catch = 5000)." in texts
+    assert "calm: Future process error (process_sd = 0)." in texts
+    assert any(text.startswith("CBA for 2020 or 2021: ") for text in texts)
+    matrix = next(block.table for block in blocks if isinstance(block, TableBlock))
+    assert [str(row[0]) for row in matrix.rows] == ["late (2021)", "calm (2020)"]
+
+
+def test_a_source_that_only_some_scenarios_hold_is_not_claimed():
+    sources = [Source("a", "recruits (0.5)"), Source("a", "recruits", held=False), Source("b", "M")]
+    assert str(sources_sentence(sources, brief=True)) == "The risk includes: M. Left out: recruits, in some cases."
 
 
 @pytest.mark.parametrize("suffix", [".html", ".docx"])

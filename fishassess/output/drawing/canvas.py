@@ -3,6 +3,9 @@
 Glyphs are half the cost of a chart, and nearly every label comes again in the next chart or the next model's.
 """
 
+# The Agg backend has no type annotations.
+# mypy: allow-untyped-calls
+
 import math
 import struct
 import zlib
