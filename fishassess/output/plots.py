@@ -134,6 +134,8 @@ def _set_axes(axes: Axes, frame: PlacedPanel, layout: Layout) -> None:
         axis.set_major_locator(FixedLocator(scale.ticks))
         axis.set_major_formatter(FixedFormatter(scale.labels))
         axis.set_label_text(label, fontsize=layout.size.font)
+    # Ticks that matplotlib made later, outside our style, would read a user's dollar signs as mathematics.
+    axes.xaxis.get_major_ticks()
     is_table = grid_in(frame.panel) is not None
     axes.set_frame_on(not is_table)
     for tick in axes.yaxis.get_major_ticks():
