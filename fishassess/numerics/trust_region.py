@@ -10,7 +10,7 @@ _WIDEST = 2.0
 _NARROWEST = 1e-7
 _ITERATIONS = 150
 # Twice the gain that a further step predicts: at which to stop, and which will do if no step helps any more.
-_SETTLED, _ENOUGH = 1e-8, 1e-4
+_SETTLED, _ENOUGH = 1e-7, 1e-4
 # Larger gains come from too far away to tell anything of the curvature at the minimum.
 _LOCAL_GAIN = 2.0
 _FLATTEST = 1e-9

@@ -13,8 +13,8 @@ from fishassess.engines.sam.estimates import Estimates, summarised
 from fishassess.engines.sam.naming import name_of, natural_scale
 from fishassess.engines.sam.structure import Unknown
 
-# A standard deviation on the log scale that no data could tell from zero.
-_NO_VARIATION = 0.002
+# A standard deviation on the log scale that no data could tell from zero; or the second, if they do not determine it.
+_NO_VARIATION, _LITTLE_VARIATION = 0.002, 0.03
 # Standard errors by which a correlation must differ from zero: about one sound fleet in 1,000 passes it.
 _CLEAR = 3.1
 _STRONG_CORRELATION = 0.3
@@ -32,7 +32,8 @@ def fit_checks(estimates: Estimates, last_row: int) -> list[Check]:
     normal, first_age = estimates.normal, int(estimates.structure.ages[0])
     for key, unknown in enumerate(estimates.structure.unknowns):
         value = float(natural_scale(unknown.kind, estimates.optimum.parameters[key : key + 1])[0])
-        if unknown.kind in ("sd", "f_sd", "n_sd") and value < _NO_VARIATION:
+        least = _NO_VARIATION if normal.free[key] else _LITTLE_VARIATION
+        if unknown.kind in ("sd", "f_sd", "n_sd") and value < least:
             checks.append(_variance_at_zero(unknown, first_age))
         elif not normal.free[key]:
             checks.append(_undetermined(unknown, value, bool(normal.at_bound[key])))

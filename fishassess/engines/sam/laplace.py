@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
-from fishassess.common.arrays import Array, Integers
+from fishassess.common.arrays import Array
 from fishassess.engines.sam.joint import Joint, JointDensity, Slots
+from fishassess.engines.sam.precision import Weights
 from fishassess.numerics.banded import BandedCholesky
 from fishassess.numerics.scatter import sums_at
 
@@ -56,7 +56,8 @@ class LaplacePoint:
         in_pull = trace.pull - density.to_rows(self.slots.outer, adjoint)
         in_residuals = joint.pull + precision.times(weights, in_pull)
         in_slope = trace.response[0] + joint.pull * density.to_rows(self.slots.inner, adjoint)
-        row, key, (level, slope, bend) = density.rows.sensitivities(joint.rows)
+        row, key = density.rows.sensitive_row, density.rows.sensitive_key
+        level, slope, bend = density.rows.sensitivities(joint.rows)
         means = -in_residuals[row] * level + in_slope[row] * slope + trace.response[1][row] * bend
         residuals = joint.rows.residuals
         in_entries = trace.entries + (residuals / 2 + in_pull)[precision.left] * residuals[precision.right]
@@ -73,25 +74,11 @@ class LaplacePoint:
 
     @cached_property
     def drift_and_information(self) -> tuple[Array, Array]:
-        """du*/dθ, (states, parameters), and the average information (Gilmour, Thompson & Cullis 1995)."""
-        density, joint, weights = self.density, self.joint, self.joint.weights
-        precision, rows, count = density.precision, density.rows.count, len(self.parameters)
-        row, key, (level, slope, _) = density.rows.sensitivities(joint.rows)
-
-        def dense(row: Integers, key: Integers, values: Array) -> Array:
-            return sums_at(row * count + key, values, rows * count).reshape(rows, count)
-
-        matrix = sparse.coo_array((weights.entries, (precision.left, precision.right)), shape=(rows, rows))
-        moves = weights.slopes * joint.rows.residuals[precision.right[precision.moved]]
-        pulls = matrix @ dense(row, key, -level) + dense(precision.left[precision.moved], precision.movers, moves)
-        shape, inner = (density.size, rows), len(density.inner_row)
-        cross = sparse.coo_array((self.slots.outer, (density.slot_state, density.slot_row)), shape=shape) @ pulls
-        if slope.any():
-            sums = sparse.coo_array((self.slots.inner, (density.slot_state[:inner], density.inner_row)), shape=shape)
-            cross -= sums @ dense(row, key, joint.pull[row] * slope)
-        drift = -self.factor.solve(cross)
-        information = pulls.T @ precision.factor(weights).solve(pulls) + cross.T @ drift
-        spreads = np.unique(precision.movers)
+        """du*/dθ, (states, parameters), and the average information."""
+        joint, products, count = self.joint, self.density.information, len(self.parameters)
+        cross, square = products.products(joint.rows, joint.weights, joint.pull, *self.slots)
+        drift = -self.factor.solve_by_blocks(cross)
+        information, spreads = square + cross.T @ drift, products.spreads
         scale = np.ones(count)
         scale[spreads] = np.sqrt(0.5)
         information = (information + information.T) / 2 * np.outer(scale, scale)
@@ -104,14 +91,18 @@ class LaplacePoint:
 
     def moved(self, parameters: Array, tolerance: float) -> "LaplacePoint | None":
         """The approximation at other parameters, starting from the states that these predict there."""
-        shift = self.drift_and_information[0] @ (parameters - self.parameters)
+        change = parameters - self.parameters
+        shift = self.drift_and_information[0] @ change
         shift *= _LONGEST_STEP / max(np.abs(shift).max(), _LONGEST_STEP)
-        return marginal_at(self.density, parameters, self.states + shift, tolerance)
+        weights = None if change[self.density.information.spreads].any() else self.joint.weights
+        return marginal_at(self.density, parameters, self.states + shift, tolerance, weights)
 
 
-def marginal_at(density: JointDensity, parameters: Array, states: Array, tolerance: float) -> LaplacePoint | None:
+def marginal_at(
+    density: JointDensity, parameters: Array, states: Array, tolerance: float, weights: Weights | None = None
+) -> LaplacePoint | None:
     """Newton's method from `states`, until the decrement is within `tolerance`. None if it finds no minimum."""
-    weights = density.precision.at(parameters)
+    weights = weights or density.precision.at(parameters)
     joint, previous = density.at(states, parameters, weights), np.inf
     for _ in range(_NEWTON_STEPS):
         slots = density.slots(joint)

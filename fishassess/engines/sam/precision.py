@@ -8,7 +8,7 @@ from fishassess.common.arrays import Array, Integers
 from fishassess.dynamics.state_space import pair_precision
 from fishassess.engines.sam.rows import F_STEPS, ResidualRows
 from fishassess.engines.sam.structure import NO_KEY, Structure, with_none
-from fishassess.numerics.banded import BandedCholesky, band_places
+from fishassess.numerics.banded import band_places
 from fishassess.numerics.scatter import sums_at
 
 _LOG_HALF = np.log(0.5)
@@ -41,6 +41,7 @@ class Precision:
         diagonal = np.arange(rows.count)
         self.left, self.right = np.concatenate([diagonal, first, second]), np.concatenate([diagonal, second, first])
         self._width = int(np.max(second - first, initial=0))
+        self._band_places = band_places(self.left, self.right, self._width)[: rows.count + len(first)]
 
         # A correlation moves four entries for each pair that it serves, and an s.d. every entry that its row has.
         self._pairs = np.append(np.arange(len(f_first)), self._gap_pairs)
@@ -77,12 +78,10 @@ class Precision:
     def times(self, weights: Weights, values: Array) -> Array:
         return sums_at(self.left, weights.entries * values[self.right], self.rows.count)
 
-    def factor(self, weights: Weights) -> BandedCholesky:
+    def band(self, weights: Weights) -> Array:
         band = np.zeros((self.rows.count, self._width + 1))
-        band.flat[band_places(self.left, self.right, self._width)] = weights.entries
-        factor = BandedCholesky.of(band)
-        assert factor is not None, "the bounds keep every correlation matrix positive definite"
-        return factor
+        band.ravel()[self._band_places] = weights.entries[: len(self._band_places)]
+        return band
 
 
 def _f_pairs(structure: Structure, rows: ResidualRows) -> tuple[Integers, Integers, int]:

@@ -12,7 +12,6 @@ import numpy as np
 from fishassess.common.arrays import Array, Integers
 from fishassess.dynamics.state_space import log_crowding_loss, log_share_caught
 from fishassess.engines.sam.structure import NO_KEY, Structure, with_none
-from fishassess.numerics.scatter import sums_at
 
 # In place of a fleet's number, for the rows of the two processes and of the prior on cohorts never seen.
 TIES, F_STEPS, N_STEPS = -3, -2, -1
@@ -33,7 +32,7 @@ _ROW_DEFAULTS = {
 class Evaluated(NamedTuple):
     """By row: the `residuals`, s as `log_sum`, and ψ's three derivatives in s as `response`.
 
-    By term: its `share` of the row's sum, and φ's three derivatives in ln F as `fishing`.
+    By term: its `share` of the row's sum. By term that is fished: φ's three derivatives in ln F, as `fishing`.
     """
 
     residuals: Array
@@ -169,23 +168,37 @@ class ResidualRows:
         self.beta = structure.key_of("beta")
         self.term_row, self.term_state, self.term_f = terms["row"], terms["state"], terms["f"]
         self._first_terms = np.searchsorted(self.term_row, np.arange(self.count))
-        self._constant, self._part, self._caught = terms["constant"], terms["part"], np.flatnonzero(terms["caught"])
-        self._mortality = terms["mortality"][self._caught]
+        self._constant = terms["constant"]
 
-    def by_row(self, values: Array) -> Array:
-        """Sums over the terms of each row."""
-        return sums_at(self.term_row, values, self.count)
+        # Most rows are a straight line in one term, and need much less work than the curved rest.
+        self.is_curved = (np.bincount(self.term_row) > 1) | rows["is_curve"]
+        self.curved_terms = np.flatnonzero(self.is_curved[self.term_row])
+        self._curved_rows, self._curved_starts, self._among_curved = np.unique(
+            self.term_row[self.curved_terms], return_index=True, return_inverse=True
+        )
+        self.fished = np.flatnonzero(self.term_f != self.term_state)
+        self._rate_states, self._part = self.term_f[self.fished], terms["part"][self.fished]
+        self._caught = np.flatnonzero(terms["caught"][self.fished])
+        self._mortality = terms["mortality"][self.fished[self._caught]]
+        self._own_states = self.own[self.processes]
+
+        levels, self._powers = np.flatnonzero(self.level != NO_KEY), np.flatnonzero(self.power != NO_KEY)
+        self.sensitive_row = np.concatenate([levels, self._powers, self.curves])
+        self.sensitive_key = np.concatenate(
+            [self.level[levels], self.power[self._powers], np.full(len(self.curves), self.beta)]
+        )
+        self._of_levels = self.sign[levels] * np.array([[1], [0], [0]])
 
     def evaluate(self, states: Array, parameters: Array) -> Evaluated:
-        log_rate, parameters = states[self.term_f], with_none(parameters)
+        log_rate, parameters = states[self._rate_states], with_none(parameters)
         fishing = np.empty((4, len(log_rate)))
         fishing[:] = -self._part * np.exp(log_rate)
         fishing[:, self._caught] = log_share_caught(log_rate[self._caught], self._mortality)
-        terms = states[self.term_state] + self._constant + fishing[0]
-        largest = np.maximum.reduceat(terms, self._first_terms)
-        sizes = np.exp(terms - largest[self.term_row])
-        sums = self.by_row(sizes)
-        log_sum = largest + np.log(sums)
+        terms = states[self.term_state] + self._constant
+        terms[self.fished] += fishing[0]
+        log_sum, share, mixed = terms[self._first_terms], np.ones(len(terms)), terms[self.curved_terms]
+        sums = np.logaddexp.reduceat(mixed, self._curved_starts)
+        log_sum[self._curved_rows], share[self.curved_terms] = sums, np.exp(mixed - sums[self._among_curved])
 
         response = np.zeros((4, self.count))
         response[1] = self._known_power * np.exp(parameters)[self.power]
@@ -193,17 +206,13 @@ class ResidualRows:
         if self._form is not None:
             response[:, self.curves] -= log_crowding_loss(self._form, parameters[self.beta] + log_sum[self.curves])
         residuals = self.datum - response[0]
-        residuals[self.processes] += states[self.own[self.processes]]
-        return Evaluated(residuals, log_sum, response[1:], sizes / sums[self.term_row], fishing[1:])
+        residuals[self.processes] += states[self._own_states]
+        return Evaluated(residuals, log_sum, response[1:], share, fishing[1:])
 
-    def sensitivities(self, at: Evaluated) -> tuple[Integers, Integers, Array]:
-        """Each pair of a row and a parameter of its ψ, with the derivatives of ψ, ψ′ and ψ″ in it, (3, pairs)."""
-        levels, powers = np.flatnonzero(self.level != NO_KEY), np.flatnonzero(self.power != NO_KEY)
-        slope = at.response[0, powers]
-        derivatives = [
-            self.sign[levels] * np.array([[1], [0], [0]]),
-            np.array([slope * at.log_sum[powers], slope, np.zeros_like(slope)]),
-            at.response[:, self.curves] - np.array([[1], [0], [0]]),
-        ]
-        keys = [self.level[levels], self.power[powers], np.full(len(self.curves), self.beta)]
-        return np.concatenate([levels, powers, self.curves]), np.concatenate(keys), np.hstack(derivatives)
+    def sensitivities(self, at: Evaluated) -> Array:
+        """The derivatives of ψ, ψ′ and ψ″ of each `sensitive_row` in its `sensitive_key`, shape (3, pairs)."""
+        if self._of_levels.shape[1] == len(self.sensitive_row):
+            return self._of_levels
+        slope = at.response[0, self._powers]
+        of_powers = np.array([slope * at.log_sum[self._powers], slope, np.zeros_like(slope)])
+        return np.hstack([self._of_levels, of_powers, at.response[:, self.curves] - np.array([[1], [0], [0]])])

@@ -16,6 +16,7 @@ from fishassess.engines.sam.estimates import Estimates
 from fishassess.engines.sam.exhibits import FitExhibits
 from fishassess.engines.sam.laplace import LaplacePoint
 from fishassess.engines.sam.search import Search
+from fishassess.numerics.banded import BandedCholesky
 from fishassess.numerics.trust_region import Descent
 from fishassess.stock.schema import Stock
 
@@ -23,7 +24,7 @@ _CHUNK = 1000
 _RESTARTS = 12
 _SELF_TESTS = 50
 _RESTARTING = Text("Restarts", "Reinicios")
-_SELF_TEST = Text("Self-test", "Autoprueba")
+_SELF_TEST = Text("Self-test", "Prueba con datos simulados")
 
 
 class FittedStateSpace:
@@ -104,7 +105,9 @@ class FittedStateSpace:
         """New errors for every row, (count, rows), with the fitted variances and correlations."""
         optimum = self.estimates.optimum
         scores = generator.standard_normal((count, self.estimates.rows.count))
-        return optimum.density.precision.factor(optimum.joint.weights).correlate(scores)
+        factor = BandedCholesky.of(optimum.density.precision.band(optimum.joint.weights))
+        assert factor is not None, "the bounds keep every correlation matrix positive definite"
+        return factor.correlate(scores)
 
     def simulate(self, generator: np.random.Generator, sigma: float | None) -> Stock:
         """Catches and indices drawn about the fitted numbers and F."""

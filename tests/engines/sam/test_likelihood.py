@@ -62,6 +62,18 @@ def test_the_gradient_and_the_drift_of_the_states_are_exact(forms):
         assert drift == pytest.approx((above.states - below.states) / 2e-5, rel=1e-4, abs=1e-6)
 
 
+@pytest.mark.parametrize("forms", FORMS)
+def test_the_information_is_built_from_the_columns_of_its_definition(forms):
+    found = small_case(*forms)[1]
+    density, joint = found.density, found.joint
+    matrix = np.zeros((density.rows.count, density.rows.count))
+    matrix[density.precision.left, density.precision.right] = joint.weights.entries
+    moved = PARAMETERS + 1e-7 * np.eye(len(PARAMETERS))
+    nudges = np.array([density.at(joint.states, each, density.precision.at(each)).pull for each in moved]) - joint.pull
+    square = density.information.products(joint.rows, joint.weights, joint.pull, *found.slots)[1]
+    assert square == pytest.approx(nudges @ np.linalg.solve(matrix, nudges.T) / 1e-14, rel=1e-4, abs=1e-4)
+
+
 def test_a_newton_step_not_taken_is_corrected_to_first_order():
     found = small_case(*FORMS[0])[1]
     start = found.states + 1e-3 * np.random.default_rng(0).standard_normal(35)
