@@ -14,7 +14,7 @@ from fishassess.common.errors import raise_if_any, spans
 from fishassess.common.text import Text, Words
 from fishassess.reading.grid import CellGrid, GridCell, column_letters
 from fishassess.reading.headers import is_note, is_summary
-from fishassess.reading.numbers import is_failed_formula, is_missing, resembles_value
+from fishassess.reading.numbers import is_failed_formula, is_missing, is_number, resembles_value
 from fishassess.reading.sheets import DataSheet
 from fishassess.reading.unit_names import is_unit
 
@@ -87,7 +87,8 @@ def reason_to_pass(label: str, values: Sequence[str], at_top: bool) -> Reason | 
     if is_summary(label):
         return "total"
     if is_note(label):
-        return "note"
+        # A separator may cut the year off a source, but no other number belongs in a note.
+        return None if any(is_number(text) and not re.fullmatch(r"(19|20)\d\d", text) for text in values) else "note"
     filled = [text for text in values if not is_missing(text)]
     numeric = [text for text in filled if holds_digit(text)]
     if resembles_value(label):

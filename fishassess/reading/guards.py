@@ -7,6 +7,7 @@ from fishassess.common.text import Text
 from fishassess.reading.grid import CellGrid, GridCell, Rows
 from fishassess.reading.headers import as_year, is_summary, meaning
 from fishassess.reading.numbers import is_number, resembles_value
+from fishassess.reading.unit_names import is_unit
 
 _ONE_TABLE = Text("Choose one table with `range:`, like A3:D25.", "Elija una tabla con `range:`, como A3:D25.")
 TOO_MANY_VALUES = Text(
@@ -116,6 +117,23 @@ def refuse_data_above(grid: CellGrid, above: Rows, year_at: int, positions: list
                 "Llévela debajo de ellos, o delimite la tabla con `range:`.",
             )
             raise grid.error(row[year_at], DATA_ABOVE, fix)
+
+
+def refuse_displaced(grid: CellGrid, heading: list[GridCell], data: Rows, positions: list[int]) -> None:
+    """A row of data without its values, that has a number among the notes or under no heading."""
+    loose = [at for at, cell in enumerate(heading) if meaning(cell.text) in ("", "notes")]
+    for row in (row for row in data if not any(row[at].text for at in positions)):
+        for cell in (row[at] for at in loose if at > min(positions)):
+            number, _, unit = cell.text.partition(" ")
+            if is_number(cell.text) or (is_number(number) and is_unit(unit)):
+                cause = Text(
+                    "this number stands apart, in a row whose value is blank",
+                    "este número está suelto, en una fila cuyo valor está en blanco",
+                )
+                fix = Text(
+                    "Move it under its heading, or write NA there.", "Póngalo bajo su encabezado, o escriba allí s/d."
+                )
+                raise grid.error(cell, cause, fix)
 
 
 def refuse_shifted(grid: CellGrid, passed: Rows, years: set[int]) -> None:

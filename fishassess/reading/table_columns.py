@@ -1,6 +1,7 @@
 """Chooses the columns of a table that hold the values wanted, and refuses to drop one that may."""
 
 import re
+from collections.abc import Collection
 
 from fishassess.common.errors import suggest
 from fishassess.common.text import Text
@@ -144,9 +145,17 @@ def age_columns(layout: TableLayout, body: Rows, labels: set[int]) -> dict[int, 
     return columns
 
 
+def sums_other_ages(label: str, ages: Collection[int | None]) -> bool:
+    """'Total 3+' is the plus group of a table that ends at age 2, and a mere total in one that has age 3."""
+    named = [int(digits) for digits in re.findall(r"\d{1,3}", label)]
+    return _AGE_GROUP.search(plain(label)) is not None and not (named and named[0] in ages)
+
+
 def _may_be_age(layout: TableLayout, body: Rows, at: int, columns: dict[int, int]) -> bool:
     text = layout.heading[at].text
-    if is_summary(text) or is_note(text) or subject(text) in _NOT_AGES:
+    if is_summary(text):
+        return sums_other_ages(text, set(columns.values()))
+    if is_note(text) or subject(text) in _NOT_AGES:
         return False
     if is_missing(text) or holds_digit(text) or _AGE_GROUP.search(plain(text)):
         return True

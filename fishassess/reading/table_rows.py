@@ -11,7 +11,7 @@ from fishassess.reading.headers import as_age, as_date, as_year, is_summary, mat
 from fishassess.reading.layout import Key, NoTableError, TableLayout, Wanted
 from fishassess.reading.numbers import is_missing, resembles_value
 from fishassess.reading.spelling import plain
-from fishassess.reading.table_columns import one_column
+from fishassess.reading.table_columns import one_column, sums_other_ages
 
 _LABEL_FIX = Text(
     "Correct it, with any remark in a column of notes. If the row is no data, start it with 'Total' or 'Note'.",
@@ -124,15 +124,19 @@ def sort_rows(
         else:
             ledger.pass_over(reason, row)
             {"units": rows.units, "note": rows.notes}.get(reason, []).append(row)
-            if reason == "total" and unread[:1] == [year_at] and any(map(resembles_value, values)):
-                named_totals.append(row[unread[0]])
-    # 'Total 2020' is that year's value if the table has no other.
-    years = {year for (year, _), _ in rows.data}
-    for cell in named_totals:
-        if len(named := re.findall(r"\d+", cell.text)) == 1 and len(named[0]) == 4 and int(named[0]) not in years:
-            problems.append(_unlabelled(layout, cell, is_year=True))
+            if reason == "total" and any(map(resembles_value, values)):
+                named_totals.append((row[unread[0]], unread[0] == year_at))
+    problems += [_unlabelled(layout, *total) for total in named_totals if _is_only_value(*total, rows)]
     raise_if_any(problems[:20])
     return rows
+
+
+def _is_only_value(label: GridCell, is_year: bool, rows: SortedRows) -> bool:
+    """'Total 2020' is that year's value if the table has no other, and likewise 'Total 7+'."""
+    if not is_year:
+        return sums_other_ages(label.text, {age for (_, age), _ in rows.data})
+    named = re.findall(r"\d+", label.text)
+    return len(named) == 1 and len(named[0]) == 4 and int(named[0]) not in {year for (year, _), _ in rows.data}
 
 
 def _marks_sum(text: str) -> bool:

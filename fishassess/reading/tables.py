@@ -13,8 +13,9 @@ from fishassess.reading.grid import CellGrid, GridCell
 from fishassess.reading.headers import age_label, as_age, as_year, is_plus_age
 from fishassess.reading.layout import Key, NoTableError, TableLayout, Wanted, describe_key
 from fishassess.reading.table_columns import age_columns, one_column, value_columns
+from fishassess.reading.table_labels import captions_of, headings_of
 from fishassess.reading.table_rows import SortedRows, chosen_rows, named_rows, sort_rows
-from fishassess.reading.unit_names import is_unit, units_in_heading
+from fishassess.reading.unit_names import units_in_heading
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ def read_table(layout: TableLayout, wanted: Wanted, other_sheets: Iterable[Passe
         raise NoTableError(grid.problem(heading[0], cause, Text("Export it again.", "Expórtela de nuevo.")))
     years = {year for (year, _), _ in rows.data if year is not None}
     guards.refuse_shifted(grid, [*rows.notes, *rows.units], years)
+    guards.refuse_displaced(grid, heading, [row for _, row in rows.data], list(columns))
     if year_at is not None and not layout.turned:
         guards.refuse_data_above(grid, layout.above, year_at, list(columns))
 
@@ -79,8 +81,8 @@ def read_table(layout: TableLayout, wanted: Wanted, other_sheets: Iterable[Passe
     return ReadTable(
         {key: sums.added(each) for key, each in parts.items()},
         {key: grid.problem(each[0], "", "") for key, each in cells.items()},
-        _headings(layout, rows, list(columns)),
-        _captions(layout, rows, {year_at, age_at, *columns}),
+        headings_of(layout, rows, list(columns)),
+        captions_of(layout, rows, {year_at, age_at, *columns}),
         tuple(dict.fromkeys(age_label(cell.text) for cell in age_cells)),
         None if wanted.mark else _checked_for_thousands(grid, parts),
         tuple(cautions),
@@ -218,29 +220,6 @@ def _enter(ledger: CellLedger, layout: TableLayout, rows: SortedRows, read: list
     for at, cell in enumerate(layout.heading):
         ledger.pass_over("other_row" if layout.turned else "other_column", (row[at] for row in table), cell.text[:40])
     ledger.pass_over("title", (cell for row in layout.above for cell in row))
-
-
-def _headings(layout: TableLayout, rows: SortedRows, columns: list[int]) -> tuple[str, ...]:
-    """The headings of the values, the units under them, and those in a column of units."""
-    cells = [row[at] for row in (layout.heading, *rows.units) for at in columns]
-    cells += [cell for key, row in rows.data if key == (None, None) for cell in row[: min(columns)]]
-    if (unit_at := layout.position("unit")) is not None:
-        cells += [row[unit_at] for _, row in rows.data]
-    texts = (cell.text for cell in cells if as_age(cell.text) is None)
-    return tuple(dict.fromkeys(text for text in texts if not numbers.is_missing(text)))
-
-
-def _captions(layout: TableLayout, rows: SortedRows, read: set[int | None]) -> tuple[str, ...]:
-    """A bare unit over or under another column is that column's own."""
-    others = {cell.column for at, cell in enumerate(layout.heading) if at not in read and cell.text}
-    cells = [cell for row in (*layout.above, *rows.notes, *rows.units) for cell in row]
-    if layout.turned:
-        others = {row[0].column for row in rows.units}
-        cells += [cell for at, cell in enumerate(layout.heading) if not any(row[at].text for _, row in rows.data)]
-    texts = [cell.text for cell in cells if cell.text and not (cell.column in others and is_unit(cell.text))]
-    corner = [cell.text for cell in layout.written[0] if cell not in layout.heading and as_year(cell.text) is None]
-    loose = [cell.text for at, cell in enumerate(layout.heading) if not any(row[at].text for _, row in rows.data)]
-    return tuple(dict.fromkeys(filter(None, [*texts, *corner, *filter(is_unit, loose), layout.grid.sheet])))
 
 
 def _cut_by_range(

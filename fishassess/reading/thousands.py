@@ -14,7 +14,7 @@ from fishassess.reading.numbers import is_ambiguous, is_number
 
 # Halfway to a thousand on a log scale: past it, the other reading of a point makes the smoother series.
 _SUSPECT_JUMP = math.sqrt(1000)
-_FEWEST_VALUES = 3
+_FEWEST_VALUES = 2
 
 
 class Entry(NamedTuple):

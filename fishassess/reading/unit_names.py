@@ -12,10 +12,13 @@ Dimension = Literal["mass", "count", "length", "time", "percent"]
 # Sizes are in kg, individuals, cm and years. 'Number' says what is measured but not on what scale, and has size 0.
 _SPELLINGS: dict[tuple[Dimension, float], str] = {
     ("mass", 1e-3): "g gr grs gs gm gram grams gramo gramos grammes",
-    ("mass", 1.0): "kg kgs kgr kgrs kilo kilos kilogram kilograms kilogramo kilogramos kilogrammes",
+    ("mass", 1.0): "kg kgs kgr kgrs klg klgs kilogr kilo kilos kilogram kilograms kilogramo kilogramos kilogrammes",
     ("mass", 1e3): "t tn tns tm mt ton tons tonne tonnes tonelada toneladas tonel",
-    ("mass", 1e6): "kt ktn kton ktons kilotonnes kilotoneladas",
+    ("mass", 1e6): "kt ktn kton ktons kiloton kilotons kilotones kilotonnes kilotoneladas gg",
     ("mass", 0.45359237): "lb lbs pound pounds libra libras",
+    ("mass", 100.0): "qq quintal quintales",
+    # A box has no set weight, so it is the unit of no stock.
+    ("mass", math.nan): "cajon cajones cajas boxes bolsas",
     ("count", 1.0): "ind indiv individual individuals individuo individuos ejemplares animals animales piezas",
     ("count", 0.0): "n nro num number numbers numero numeros",
     ("length", 0.1): "mm milimetros millimetres millimeters",
@@ -40,7 +43,10 @@ _FILLERS = {"de", "of", "en", "in", "x", "metric", "metricas", "peso", "vivo", "
 # A unit per year or per animal is still that unit; per anything else it is a rate.
 _RATE = re.compile(r"\b([a-z]+) ?(?:/|per |por ) ?(?!ano|y(?:ea)?r|ind|ejemplar|fish|pez|edad|age|flota|fleet)\S.*")
 _SUPERSCRIPTS = str.maketrans({raised: f"^{digit}" for digit, raised in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")})
-_TEN_TO_THE = re.compile(r"(?<![\d.,])(?:10 ?(?:\^|\*\*|e) ?|1e\+?0?)(\d)(?!\d)")
+_TEN_TO_THE = re.compile(r"(?<![\d.,])(?:10 ?(?:\^|\*\*|e) ?-?|1e\+?0?)(\d)(?!\d)")
+# 10³ t once it has lost its formatting, and k t or M t for thousands or millions.
+_LOST_POWER = re.compile(r"(?<=[(\[x]) ?10[ -]?([36])(?![\d.,])")
+_PREFIX = re.compile(r"\b([km]) (?=t|kg)(?=[a-z]{1,9}[)\]])")
 _THOUSANDS = re.compile(r"(?<![\d.,])(?:1[.,' ]?)?(000(?:[.,' ]?000)?)(?:'?s\b)?(?![\d])")
 
 
@@ -60,6 +66,9 @@ def _normal(text: str) -> str:
     text = plain(text.translate(_SUPERSCRIPTS)).replace("t.m", "tm").replace("×", " x ").replace("’", "'")
     text = re.sub(r"(?<!10)\^\d", " ", text)
     text = _TEN_TO_THE.sub(r" ^\1 ", text)
+    text = _LOST_POWER.sub(r" ^\1 ", text)
+    text = _PREFIX.sub(lambda found: " ^3 " if found[1] == "k" else " ^6 ", text)
+    text = re.sub(r"(?<=[a-z]{4})(kgs?)\b", r" \1", text)
     text = _THOUSANDS.sub(lambda found: f" ^{found[1].count('0')} ", text)
     return re.sub(r"x ?100(?!\d)", " ^2 ", text)
 

@@ -133,9 +133,12 @@ def _workbook(tabs: list[_Tab], language: Language) -> bytes:
         sheet = book.create_sheet(tab.name)
         for row in ([tab.title], [render(_NOTICE, language)], *tab.rows):
             sheet.append(row)
-        sheet["A1"].font, sheet["A2"].font = Font(bold=True, size=13), Font(italic=True, color="B00020")
+        sheet["A1"].font, sheet["A2"].font = (
+            Font(name="Calibri", bold=True, size=13),
+            Font(name="Calibri", italic=True, color="B00020"),
+        )
         for cell in sheet[3]:
-            cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="DDE6F0")
+            cell.font, cell.fill = Font(name="Calibri", bold=True), PatternFill("solid", fgColor="DDE6F0")
             cell.alignment = Alignment(horizontal="right")
             sheet.column_dimensions[cell.column_letter].width = max(10, len(str(cell.value)) + 4)
         sheet.freeze_panes = "B4"

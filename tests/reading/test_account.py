@@ -48,6 +48,8 @@ def test_a_cell_without_an_account_refuses_the_file(tmp_path):
         "2002 4800",
         ";;2002;4800",
         "Total 2002;4800;",
+        "Nota 2002;4800;",
+        "2002;;4800 t",
         "=A3+1;=B3;",
         "#REF!;#REF!;",
         '2002;4800;"red nueva\n2003;5000;',
@@ -95,7 +97,7 @@ def test_columns_are_not_swapped_or_lost(tmp_path, content, message):
         load(tmp_path, content)
 
 
-@pytest.mark.parametrize("heading", ["GP", "Mayores", "Viejos", "3 y +?", "3¹", ">2", "2-5"])
+@pytest.mark.parametrize("heading", ["GP", "Mayores", "Viejos", "3 y +?", "3¹", ">2", "2-5", "Total 3+"])
 def test_a_column_beside_the_ages_may_be_one(tmp_path, heading):
     for content in (f"Año;1;2;{heading}\n2000;10;20;7\n", f"Edad;2000;2001\n1;10;11\n2;20;21\n{heading};7;8\n"):
         with pytest.raises(fishassess.InputError, match="is not an age"):

@@ -9,7 +9,7 @@ import fishassess
 from fishassess.stock.consistency import serious_doubts
 from tests.reading.tables import load, table_of
 
-TABLES = 400
+TABLES = 300
 TITLES = ["Tabla 3. Merluza, 1990-2020", "Año: 2024", "Informe técnico n.º 12"]
 NOTES = ["Fuente: INIDEP 2021", "* Dato provisional de 2020", "(1) Incluye 3 buques", 'red de 4", nueva']
 

@@ -7,7 +7,7 @@ from tests.reading.tables import load, stock_with, write
 from tests.support import codes
 
 SPELLINGS = {
-    "kg": ["Captura (kgs)", "Captura (Kg.)", "Captura_kg", "CapturaKg", "Captura [KILOS]", "Kg desembarcados"],
+    "kg": ["Captura (kgs)", "Captura (Kg.)", "Captura_kg", "Capturakg", "Captura [KILOS]", "Kg desembarcados"],
     "kt": [
         "Captura (Tn x 1000)",
         "Catch ('000 t)",
@@ -18,6 +18,9 @@ SPELLINGS = {
         "Captura (miles)",
         "Catch (10^6 kg)",
         "Captura (tx1000)",
+        "Captura (103 t)",
+        "Captura (t x 10-3)",
+        "Catch (k t)",
     ],
     "t": ["Captura (Tn.)", "Captura (t.m.)", "Captura_t", "Toneladas", "Captura (t/año)", "Catch (1000 kg)"],
     "individuals": ["Captura (ejemplares)", "Catch (numbers)"],
@@ -42,6 +45,7 @@ def test_a_heading_s_unit_must_be_the_stock_s(tmp_path, unit, heading):
         "Año;Captura;Unidad\n2000;5;t\n2001;5000;kg\n",
         "Serie;Unidad;2000;2001\nCaptura;kg;5;6\nEsfuerzo;h;1;2\n",
         "Año;Captura (lb)\n2000;5\n",
+        "Año;Captura (cajones)\n2000;5\n",
         {"Captura (kg)": [["Año", "Captura"], [2000, 5]]},
     ],
 )
