@@ -31,9 +31,10 @@ _ABOVE = {
 }
 _ABOVE_BY_ENGINE = {
     ("leslie", "catch"): "Hembras extraídas cada año. Omítalo si no hay extracción.",
-    ("production", "models"): "No hacen falta valores iniciales. Un parámetro puede fijarse, acotarse o llevar una\n"
-    "distribución a priori, dentro del modelo:\n"
-    "  parameters: {r: {prior: {distribution: lognormal, median: 0.4, sd: 0.3}}, initial_depletion: {fixed: 0.8}}",
+    ("production", "models"): "Casi ninguna serie real informa por sí sola la productividad, y suele empezar con el\n"
+    "stock ya explotado. Indique lo que se sabe, dentro del modelo (no hacen falta valores iniciales):\n"
+    "  resilience: medium    # previa de r: very_low, low, medium, high (vea FishBase) o life_history\n"
+    "  parameters: {initial_depletion: [0.2, 0.6]}    # rango probable de B/K en el primer año; si falta, virgen",
     ("xsa", "models"): "Estas opciones convienen a los números de arriba; revíselas para sus edades.",
     ("sam", "models"): "Son opcionales q_plateau_age y f_plateau_age: las edades mayores comparten su q o su F.",
 }
