@@ -171,6 +171,7 @@ def _with_long_cells(path: Path, texts: list[str], lines: range, delimiter: str)
 
 def _is_row(line: str, delimiter: str, width: int) -> bool:
     fields = [field.strip() for field in line.split(delimiter)]
-    has_shape = len(fields) >= max(width - 1, 2) or (len(fields) > 1 and resembles_value(fields[0]))
+    opens_like_row = len(fields) > 1 and (not fields[0] or resembles_value(fields[0]))
+    has_shape = opens_like_row or len(fields) >= max(width - 1, 2)
     numbers = sum(map(is_number, fields))
     return numbers > 1 or (has_shape and (numbers > 0 or sum(map(resembles_value, fields)) > 1))
