@@ -154,7 +154,8 @@ def _with_long_cells(path: Path, texts: list[str], lines: range, delimiter: str)
         is_row = partial(_is_row, delimiter=delimiter, width=len(fields))
         for field in (each for each in fields if reader.line_num + lines[0] - starts[-1] > 1 and "\n" in each):
             first, *others = field.split("\n")
-            if any(map(is_row, others)) or (first.startswith(delimiter) and is_row(first)):
+            is_lone_quote = is_row(first) if first.startswith(delimiter) else not first and resembles_value(others[0])
+            if is_lone_quote or any(map(is_row, others)):
                 cause = Text(
                     "a quote opened here runs on into the next rows",
                     "una comilla abierta aquí se extiende a las filas siguientes",

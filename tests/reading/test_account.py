@@ -91,6 +91,7 @@ def test_notes_and_totals_are_listed(tmp_path, last):
         ("year,catch,cpue\n2000,980,1.5\n2001,990,1.4\n2002,4,600,\n", "more values than"),
         ('Año,Captura,Esfuerzo,,"\n,1982,2715,"66,7"\n1983,7771,"15,8",\n1984,5737,"35,5",\n', "a quote opened here"),
         ('Año,1970,1971,\nCaptura,5,6,,,,"\n,,,1972\n,,,"1,5"\n', "a quote opened here"),
+        ('Año;Captura;"\n"2000 5";\n2001;6\n2002;7\n', "a quote opened here"),
         ('Año;A;B;Captura\n1999;;;1\n2000;";";4000\n', "two lone quotes"),
     ],
 )
