@@ -70,6 +70,7 @@ models:
     engine: sam
     fbar_ages: [3, 5]
     # Everything else is optional.
+    recruitment: ricker     # the curve behind reference points and projections
     # q_plateau_age: 3      # older ages share this age's catchability
     # f_plateau_age: 4      # older ages share this age's F
     # catch: {sd: [1, 2-6]}                     # age 1 has an error of its own

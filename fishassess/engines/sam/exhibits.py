@@ -31,7 +31,8 @@ class FitExhibits:
     ) -> None:
         self._estimates, self._structure, self._catches, self._labels = estimates, estimates.structure, catches, labels
         self._share, self._reach = Share(interval), normal_quantile((1 + interval) / 2)
-        self._names = [fleet.name or terms.CATCH for fleet in self._structure.fleets]
+        self._words = catches.biology.case.stock.words
+        self._names = [terms.CATCH, *(self._words(fleet.name) for fleet in self._structure.fleets[1:])]
         self._fished = slice(len(catches.years))
         self._columns = 1 if len(catches.years) > _CROWDED_YEARS else 2
 
@@ -53,7 +54,7 @@ class FitExhibits:
         for unknown, centre, error in zip(self._structure.unknowns, estimated, errors, strict=True):
             value, *ends = natural_scale(unknown.kind, centre + self._reach * np.array([0, -error, error])).tolist()
             limits = sorted(ends) if np.isfinite(error) else [None, None]
-            rows.append([KIND_NAMES[unknown.kind], scope_of(unknown), value, *limits])
+            rows.append([KIND_NAMES[unknown.kind], scope_of(unknown, self._words), value, *limits])
         headers = [Text("Parameter", "Parámetro"), Text("Applies to", "Se aplica a"), terms.ESTIMATE, *self._limits()]
         note = Text(
             "Limits come from the Hessian; a parameter on a bound or a ridge has none. Standard deviations are on "

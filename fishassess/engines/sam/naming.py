@@ -1,5 +1,7 @@
 """The parameters in words, and on their natural scale."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from fishassess.common import terms
@@ -41,14 +43,14 @@ def natural_scale(kind: ParameterKind, estimated: Array) -> Array:
     return 0.5 ** np.exp(estimated) if kind == "distance" else np.exp(estimated)
 
 
-def scope_of(unknown: Unknown) -> Words:
-    """The fleets, years and ages that a parameter serves."""
+def scope_of(unknown: Unknown, words: Callable[[str], Words] = str) -> Words:
+    """The fleets, years and ages that a parameter serves. `words` translates a fleet's name."""
     parts = []
     for fleet in dict.fromkeys(fleet for fleet, _, _ in unknown.serves):
         own = [(year, age) for name, year, age in unknown.serves if name == fleet]
         years, ages = spans(year for year, _ in own if year is not None), {age for _, age in own if age is not None}
         wording = ("age {ages}", "edad {ages}") if len(ages) == 1 else ("ages {ages}", "edades {ages}")
-        name = fleet or (terms.CATCH if unknown.kind in ("sd", "distance") else "")
+        name = words(fleet) if fleet else terms.CATCH if unknown.kind in ("sd", "distance") else ""
         if name or ages:
             parts.append(joined(", ", name, years, Text(*wording, ages=spans(ages)) if ages else ""))
     return joined("; ", *parts) if parts else ""
