@@ -100,7 +100,9 @@ def main() -> None:
         base = min(seconds(make()), seconds(make()))
         card.row(f"{name}: {years} years, {ages} ages, 1 index", base, "CPU s")
         for key, size in {"years": years, "ages": ages, "indices": 1}.items():
-            card.row(f"{name}: ten times the {key}", seconds(make(**{key: 10 * size})) / base, "times", _LIMIT)
+            # With a deviation each year, there are ten times the unknowns too, and each needs a run of all years.
+            limit = _LIMIT * (10 if key == "years" and name.endswith("deviations") else 1)
+            card.row(f"{name}: ten times the {key}", seconds(make(**{key: 10 * size})) / base, "times", limit)
     card.finish()
 
 

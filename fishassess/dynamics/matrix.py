@@ -31,10 +31,11 @@ def net_reproductive_rate(matrices: Array) -> Array:
 
 def generation_time(matrices: Array, growth: Array, net_rate: Array) -> Array:
     """ln(net reproductive rate) / ln λ, in years. At λ = 1 it is its limit, one over the elasticity of fertility."""
-    at_limit = 1 / np.maximum(perturbation(matrices).elasticities[:, 0].sum(axis=1), 1e-300)
-    steady = np.abs(growth - 1) < 1e-7
     with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(steady, at_limit, np.log(net_rate) / np.log(growth))
+        years = np.log(net_rate) / np.log(growth)
+    if (steady := np.abs(growth - 1) < 1e-7).any():
+        years[steady] = 1 / np.maximum(perturbation(matrices[steady]).elasticities[:, 0].sum(axis=1), 1e-300)
+    return years
 
 
 class Perturbation(NamedTuple):

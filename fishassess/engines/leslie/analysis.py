@@ -22,6 +22,9 @@ _ELASTICITY = Text("Elasticity", "Elasticidad")
 
 
 def matrix_estimates(matrices: Array) -> dict[str, Array]:
+    if len(matrices) > 1 and (matrices == matrices[0]).all():
+        # With no rate estimated, every draw has the same eigenproblem.
+        return {name: values.repeat(len(matrices)) for name, values in matrix_estimates(matrices[:1]).items()}
     growth, structure = dominant(matrices)
     net_rate = net_reproductive_rate(matrices)
     return {

@@ -8,7 +8,6 @@ from fishassess.common.arrays import Array, Values
 from fishassess.common.text import Text
 from fishassess.dynamics.cohort import a_year_older
 from fishassess.dynamics.fishing import Pulse
-from fishassess.dynamics.growth import logistic
 from fishassess.engines.parameters import Parameter
 from fishassess.stock.case import Case
 from fishassess.stock.models.leslie import LeslieSettings
@@ -114,8 +113,8 @@ class LifeCycle:
         for name, deviation in deviations.items():
             columns = [0] if name == "female_share" else np.flatnonzero(self._varied[name])
             usual, changed[name] = changed[name][:, columns], changed[name].copy(order="F")
-            with np.errstate(divide="ignore"):
-                changed[name][:, columns] = logistic(np.log(usual / (1 - usual)) + deviation[:, None])
+            raised = usual * np.exp(deviation)[:, None]
+            changed[name][:, columns] = raised / (1 - usual + raised)
         return Rates(*changed.values())
 
     def _daughters(self, rates: Rates) -> Array:
