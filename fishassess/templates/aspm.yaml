@@ -35,10 +35,11 @@ models:
     recruitment: beverton_holt       # or ricker
     parameters:
       h: {fixed: 0.7}                # steepness; `estimated` frees it
+      # initial_depletion: [0.5, 0.9]    # if the stock was fished before the catches begin
+      # recruitment_sd: [0.3, 0.8]       # log-scale variation of recruits, if more is known than the default
   low_m: {like: aspm, biology: {natural_mortality: 0.2}}
 
 risk:
   target: 0.3B0       # or 0.5Bmsy, or 40000t
   max_risk: 0.1
   horizon: 2031
-  recruitment: {sigma: 0.3}    # log-scale variation of future recruits

@@ -78,7 +78,7 @@ def test_ling_matches_the_independent_recalculation(model, expected):
 
 def test_free_steepness_is_flagged():
     messages = [str(check.message) for check in shipped_fit("ling", "aspm_free_h").checks if check.severity != "note"]
-    assert any(message.startswith("h is poorly determined") for message in messages)
+    assert any(message.startswith("h is poorly determined") and "{h: [0.5, 0.9]}" in message for message in messages)
 
 
 def test_the_years_behind_reference_points_matter():

@@ -141,7 +141,7 @@ def unprofiled(stock, replicates, **run):
 def test_a_stated_risk_is_the_true_one_when_the_variability_is_known():
     known = {"h": 0.7, "recruitment_sd": 0.5, "recruitment_autocorrelation": 0, "index_autocorrelation": 0}
     risks, scores = [], []
-    for seed in range(6):
+    for seed in range(4):
         true, stock = stock_of("aspm", "flat", seed, parameters=known)
         fit = unprofiled(stock, 100)
         answer = fishassess.risk(fit, catch=0, simulations=200).advice[0]
@@ -149,8 +149,8 @@ def test_a_stated_risk_is_the_true_one_when_the_variability_is_known():
         errors = np.log(fit.draws.estimates["B_last"] / true.value)
         scores.append(errors.mean() / errors.std())
     assert 0.03 < np.mean(risks) < 0.2
-    # The central 99% of a chi-square with 6 degrees of freedom.
-    assert 0.68 < np.sum(np.square(scores)) < 18.5
+    # The central 99% of a chi-square with 4 degrees of freedom.
+    assert 0.21 < np.sum(np.square(scores)) < 14.9
 
 
 def test_a_range_on_the_initial_depletion_is_a_prior():

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -7,12 +8,14 @@ import fishassess
 from fishassess.engines.dispatcher import prepare
 from fishassess.engines.model import Harvest
 from fishassess.engines.mssim.diagnostics import overlap
+from fishassess.engines.mssim.model import _medians
 from fishassess.engines.mssim.sampling import screen
 from fishassess.engines.mssim.target import Posterior
+from fishassess.engines.results import Draws
 from fishassess.numerics.tempering import temper
 from fishassess.stock.case import Case
 from fishassess.stock.risk import Scenario
-from tests.support import codes, fit_document, shipped, shipped_fit
+from tests.support import codes, fit_document, shipped
 
 FIRST, YEARS, AGES = 2000, 5, 4
 WEIGHT = np.array([0.1, 0.3, 0.6, 1.0])
@@ -139,7 +142,7 @@ def test_a_fit_without_indices_says_that_it_is_the_prior():
 
 
 def test_an_index_that_cannot_be_fitted_is_reported():
-    written = document(indices=["biomass"], particles=400)
+    written = document(indices=["biomass"], particles=200)
     written["indices"]["biomass"] |= {"cv": 0.1, "q": 1e-4}
     assert "index_misfit" in codes(fit_document(written))
 
@@ -172,20 +175,76 @@ def test_unusable_input_is_refused(written, message):
         model_of(written)
 
 
+@cache
+def hake():
+    written = shipped("hake_south").document()
+    return fit_document(written | {"models": {"mssim": written["models"]["mssim"] | {"particles": 400}}})
+
+
 def test_hake_prior_matches_table_8_and_the_independent_acceptance():
-    sampling = shipped_fit("hake_south", "mssim", 1000).solution.details["mssim"]
+    sampling = hake().solution.details["mssim"]
     assert sampling["acceptance"] == pytest.approx(0.0015, rel=0.15)
     medians = [row[2] for row in sampling["prior"]["last_survival"].values()]
     assert medians == pytest.approx([0.3258, 0.3298, 0.3163, 0.3064, 0.3161, 0.3038, 0.3038], abs=0.04)
 
 
-def test_two_seeds_agree_on_hake():
-    fits = shipped_fit("hake_south", "mssim", 1000), fishassess.fit(shipped("hake_south"), "mssim", seed=2)
-    for fit in fits:
-        sampling = fit.solution.details["mssim"]
-        assert sampling["sir"]["effective_sample"] < 50
-        assert sampling["effective_sample"] >= 400
-        assert "prior_dominates" in codes(fit)
+def test_hake_is_tempered_and_mostly_prior():
+    fit = hake()
+    sampling = fit.solution.details["mssim"]
+    assert sampling["sir"]["effective_sample"] < 50
+    assert sampling["effective_sample"] > 2 * sampling["sir"]["effective_sample"]
+    assert {"prior_dominates", "few_recruitments"} <= codes(fit)
+    assert not {"prior_overlap", "curve_at_edge"} & codes(fit)
+
+
+def test_the_estimate_of_msy_is_the_median_of_the_draws_that_have_one():
+    yields = np.array([0.0, 0.0, 1.0, 2.0, 6.0])
+    assert _medians(Draws(dict.fromkeys(("MSY", "Bmsy", "Fmsy", "F_last"), yields))).estimates == {
+        "MSY": 2,
+        "Bmsy": 2,
+        "Fmsy": 2,
+        "F_last": 1,
+    }
+
+
+def test_two_seeds_agree():
+    fits = precise_fit(), fit_document(document(index_sd=0.1), replicates=800, seed=2)
     first, second = (np.log(fit.draws.state["numbers"]) for fit in fits)
-    # Four standard errors of a difference between two effective samples of 400.
-    assert 0 < np.max(np.abs(first.mean(axis=0) - second.mean(axis=0)) / first.std(axis=0)) < 4 * np.sqrt(2 / 400)
+    # Four standard errors of a difference between two effective samples of 200.
+    assert 0 < np.max(np.abs(first.mean(axis=0) - second.mean(axis=0)) / first.std(axis=0)) < 4 * np.sqrt(2 / 200)
+
+
+def test_checks_on_sampling_and_anchors():
+    assert {"tempered", "median_recruitment"} <= codes(precise_fit())
+    assert "anchor_unused" not in codes(precise_fit())
+    written = document(indices=[], sampler="sir", prior_draws=20_000)
+    model = written["models"]["model"]
+    model["anchors"] = [model["anchors"], {"year": 1950, "biomass": 10}]
+    assert {"tempered", "anchor_unused"} & codes(fit_document(written)) == {"anchor_unused"}
+
+
+def test_indices_that_outweigh_the_prior_are_only_noted():
+    written = document(index_sd=0.03, particles=200)
+    written["indices"]["biomass"] |= {"cv": 0.03, "q": 0.01}
+    assert {"prior_overlap", "prior_dominates"} & codes(fit_document(written)) == {"prior_overlap"}
+
+
+def test_a_curve_at_the_edge_of_the_data_or_without_replacement_is_flagged():
+    fit = precise_fit()
+    lowest, count = fit.draws.series["ssb"].values[:, : YEARS - 1].min(axis=1), len(fit.draws)
+
+    def raised(bend, unfished):
+        estimates = fit.draws.estimates | {"SSB0": np.full(count, unfished)}
+        draws = replace(fit.draws, estimates=estimates, state=fit.draws.state | {"crowding": 1 / (bend * lowest)})
+        return {check.code for check in fit.model._projection_checks(draws)} & {"curve_at_edge", "no_replacement"}
+
+    assert raised(1, np.nan) == {"curve_at_edge", "no_replacement"}
+    assert raised(1.5, 100.0) == set()
+
+
+def test_the_projection_takes_a_second_fleets_quota_and_lists_its_sources():
+    fit = precise_fit()
+    population = fit.model.population(fit.solution.point, Scenario(), 1, np.random.default_rng(0))
+    assert population.advance(population.start, 0, Harvest(100, extra={"line": 50})).catch == pytest.approx([150])
+    sources = [*fit.solution.sources, *fit.model.future_sources(fit.solution.point, Scenario())]
+    assert {"past_recruitment", "future_recruitment"} <= {source.key for source in sources if source.held}

@@ -22,7 +22,7 @@ from fishassess.engines.aspm.environment import Surroundings
 from fishassess.engines.aspm.fleets import FleetSelectivity
 from fishassess.engines.aspm.history import Dynamics, History, size_per_recruit
 from fishassess.engines.aspm.priors import VariabilityPriors
-from fishassess.engines.aspm.reporting import assumed_curve_panel, basis_checks
+from fishassess.engines.aspm.reporting import assumed_curve_panel, basis_checks, remedy_for
 from fishassess.engines.aspm.response import FittedDeviations, IndexResponse
 from fishassess.engines.aspm.sampling import sample_histories
 from fishassess.engines.aspm.sources import bootstrap_checks, past_sources, recruitment_origin
@@ -185,6 +185,9 @@ class AgeStructuredProduction(LikelihoodModel, AgeModel):
             curve=RECRUITMENT_NAMES[self.settings.recruitment],
             catch=catch,
         )
+
+    def remedy(self, parameter: str) -> Words:
+        return remedy_for(parameter) or super().remedy(parameter)
 
     def _taken(self, history: History) -> Array:
         return np.column_stack([np.sum(year.catches, axis=0) for year in history.fished])

@@ -53,3 +53,16 @@ def assumed_curve_panel(panel: Panel, spawners: Array, sd: float) -> Panel:
         layers.insert(0, Band(curve.x, lower, upper, name))
     title = Text("Assumed curve: no recruits are observed", "Curva supuesta: no se observan reclutas")
     return replace(panel, layers=layers, title=title)
+
+
+def remedy_for(parameter: str) -> Text | None:
+    """The line that gives a prior to a parameter which an index seldom tells."""
+    example = {"h": "[0.5, 0.9]", "initial_depletion": "[0.4, 0.8]"}.get(parameter)
+    if example is None:
+        return None
+    return Text(
+        "Give the range that you find plausible, like `parameters: {{{name}: {example}}}`; it becomes a prior.",
+        "Indique el rango que considere plausible, como `parameters: {{{name}: {example}}}`; se toma como previa.",
+        name=parameter,
+        example=example,
+    )

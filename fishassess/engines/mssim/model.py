@@ -280,10 +280,10 @@ class SequentialModel(CatchAtAgeModel):
             checks.append(Check("curve_at_edge", "caution", finding))
         if lacking := float(np.mean(np.isnan(draws.estimates["SSB0"]))):
             finding = Text(
-                "In {share} of the draws the stock cannot replace itself even unfished. They are projected, and their "
-                "MSY counts as zero; they are missing from the median and interval of unfished biomass.",
-                "En el {share} de las muestras el stock no se repone ni sin pesca. Se proyectan, y su RMS cuenta "
-                "como cero; faltan en la mediana y el intervalo de la biomasa virgen.",
+                "In {share} of the draws the stock cannot replace itself even unfished. They are projected, and count "
+                "as zero in the interval of MSY; they are missing from its median and from unfished biomass.",
+                "En el {share} de las muestras el stock no se repone ni sin pesca. Se proyectan, y cuentan como "
+                "cero en el intervalo del RMS; faltan en su mediana y en la biomasa virgen.",
                 share=Share(lacking),
             )
             checks.append(Check("no_replacement", "caution" if lacking > 0.1 else "note", finding))
@@ -316,6 +316,7 @@ def _medians(draws: Draws) -> Draws:
         return np.median(values, axis=0, keepdims=True)
 
     existing = {name: values[np.isfinite(values)] for name, values in draws.estimates.items()}
+    existing |= {name: existing[name][existing[name] > 0] for name in ("MSY", "Bmsy", "Fmsy")}
     return Draws(
         {name: median(values) if len(values) else np.full(1, np.nan) for name, values in existing.items()},
         {name: Series(each.first_year, median(each.values)) for name, each in draws.series.items()},
