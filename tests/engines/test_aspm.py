@@ -6,7 +6,10 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import fishassess
+from fishassess.analysis.fit import Fit, solve_case
 from fishassess.dynamics.recruitment import RecruitmentCurve
+from fishassess.stock.case import Case
+from fishassess.stock.run import Run
 from tests.support import by_year, codes, fit_document, peer_case, shipped, shipped_fit, value
 
 BIOLOGY = {
@@ -40,6 +43,12 @@ def simulated(truth, sigma=0.0, seed=1, **model):
         index.pop("cv", None)
     drawn["models"]["model"] |= model
     return drawn
+
+
+def point_fit(written):
+    """Without the likelihood profiles, which take most of a fit's time."""
+    model, solution = solve_case(Case(fishassess.stock_from(written), "model"), Run())
+    return Fit(model, Run(), solution)
 
 
 # Shrinking a failure would take minutes of projections.
@@ -191,7 +200,7 @@ def test_a_long_projection_at_fmsy_ends_at_msy(model, biology):
 def test_size_steepness_and_selectivity_are_recovered():
     parameters = dict.fromkeys(("SSB0", "h", "a50"), "estimated")
     drawn = simulated(document(), parameters=parameters)
-    fit = fit_document(drawn)
+    fit = point_fit(drawn)
     assert [value(fit, name) for name in ("K", "h", "a50")] == pytest.approx([100_000, 0.7, 2.5], rel=2e-3)
     assert value(fit, "depletion") == pytest.approx(drawn["truth"]["depletion"], rel=1e-3)
 
@@ -203,7 +212,7 @@ def test_initial_depletion_is_an_equilibrium_and_is_recovered():
     numbers = fixed.solution.at_age["numbers"].values[0, 0]
     assert numbers[7] / numbers[6] == pytest.approx(numbers[8] / numbers[7], rel=1e-3)
     assert numbers[7] / numbers[6] < np.exp(-0.3)
-    fit = fit_document(simulated(truth, parameters={"h": 0.7, "initial_depletion": "estimated"}))
+    fit = point_fit(simulated(truth, parameters={"h": 0.7, "initial_depletion": "estimated"}))
     assert value(fit, "initial_depletion") == pytest.approx(0.6, rel=1e-3)
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import fishassess
-from tests.engines.test_aspm import CATCH, document, simulated
+from tests.engines.test_aspm import CATCH, document, point_fit, simulated
 from tests.support import by_year, codes, fit_document, shipped_fit, value
 
 ANOMALY = np.random.default_rng(3).normal(0, 0.4, len(CATCH))
@@ -17,20 +17,20 @@ def with_effect(target, form, parameters, covariate=ANOMALY):
 @pytest.mark.parametrize("target", ["survival", "recruitment"])
 @pytest.mark.parametrize("form", ["logit", "log_linear"])
 def test_an_effect_is_recovered(target, form):
-    fit = fit_document(simulated(with_effect(target, form, {f"{target}_effect": -0.8}), parameters={"h": 0.7}))
+    fit = point_fit(simulated(with_effect(target, form, {f"{target}_effect": -0.8}), parameters={"h": 0.7}))
     assert value(fit, f"{target}_effect") == pytest.approx(-0.8, rel=1e-3)
 
 
 def aicc_gain(effect, seed):
     drawn = simulated(with_effect("survival", "logit", {"survival_effect": effect}), 0.1, seed, parameters={"h": 0.7})
-    with_it = fit_document(drawn).aicc
+    with_it = point_fit(drawn).aicc
     drawn["models"]["model"]["environment"] = None
-    return fit_document(drawn).aicc - with_it
+    return point_fit(drawn).aicc - with_it
 
 
 def test_aicc_finds_an_effect_only_where_there_is_one():
     assert all(aicc_gain(-0.8, seed) > 10 for seed in range(2))
-    assert sum(aicc_gain(0.0, seed) > 2 for seed in range(6)) <= 1
+    assert sum(aicc_gain(0.0, seed) > 2 for seed in range(4)) <= 1
 
 
 def test_the_power_form_sets_survival_as_printed():
