@@ -84,7 +84,8 @@ def impossible_biology(case: Case, years: list[int], ages: list[int]) -> Iterato
 def _slipped_years(weights: _Weights) -> Iterator[Problem]:
     """A year, or one cell, in another unit than the rest."""
     ratios = weights.values / np.where(weights.typical > 0, weights.typical, np.nan)
-    for row, ratio in enumerate(ratios):
+    suspect = np.flatnonzero(((ratios > 0) & ((ratios <= 1 / _UNIT_SLIP) | (ratios >= _UNIT_SLIP))).any(axis=1))
+    for row, ratio in zip(suspect.tolist(), ratios[suspect], strict=True):
         known = ratio[ratio > 0]
         is_year_off = len(known) and not 1 / _UNIT_SLIP < np.median(known) < _UNIT_SLIP
         too_heavy = (ratio > _UNIT_SLIP) & (weights.values[row] > 3 * weights.typical.max())
