@@ -40,6 +40,14 @@ class StochasticOptions:
     trigger: Annotated[str | None, Option(metavar="AMOUNT", help="F is cut under it. Default 1.39 Blim.")] = None
     sigma: Annotated[float | None, Option(metavar="SD", help="Log s.d. of recruitment. Default: the fit's.")] = None
     autocorrelation: Annotated[float | None, Option(metavar="R", help="Of recruitment. Default: the fit's.")] = None
+    bias_correction: Annotated[
+        bool | None,
+        Option(
+            "--bias-correction/--no-bias-correction",
+            help="Take the curve as the mean of recruits, or the median.",
+            show_default=False,
+        ),
+    ] = None
     advice_cv: Annotated[float | None, Option(metavar="CV", help="Yearly error in F. Default 0.212.")] = None
     advice_autocorrelation: Annotated[float | None, Option(metavar="R", help="Of that error. Default 0.423.")] = None
     run_years: Annotated[int | None, Option(metavar="N", help="Years fished; the last 50 count. Default 200.")] = None

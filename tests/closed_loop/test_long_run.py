@@ -2,7 +2,6 @@
 
 import csv
 import json
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -87,7 +86,9 @@ def test_the_limits_carry_the_risks_that_define_them_and_cap_the_range(aspm):
 
 
 def test_the_errors_have_their_stated_distributions(aspm):
-    run = long_run_of(aspm, StochasticPoints(sigma=0.4, autocorrelation=0.5, simulations=1000), None, None)
+    run = long_run_of(
+        aspm, StochasticPoints(sigma=0.4, autocorrelation=0.5, simulations=1000, bias_correction=False), None, None
+    )
     advice, recruitment = np.log(run.advice_factors), np.log(run.recruitment_factors)
     assert (advice.mean(), advice.std(), recruitment.mean(), recruitment.std()) == pytest.approx(
         (0, 0.234, 0, 0.4), abs=0.005
@@ -95,7 +96,8 @@ def test_the_errors_have_their_stated_distributions(aspm):
     assert np.abs(recruitment).max() == pytest.approx(1.2)
     links = [np.corrcoef(each[1:].ravel(), each[:-1].ravel())[0, 1] for each in (advice, recruitment)]
     assert links == pytest.approx([0.423, 0.5], abs=0.01)
-    corrected = replace(run, settings=run.settings.model_copy(update={"bias_correction": True}))
+    # Fitted without deviations, the curve is by default the mean of recruits.
+    corrected = long_run_of(aspm, StochasticPoints(sigma=0.4, simulations=1000), None, None)
     assert corrected.recruitment_factors.mean() == pytest.approx(1, abs=0.01)
 
 
@@ -126,6 +128,7 @@ def test_the_defaults_come_from_the_fit():
     spawners, (alpha, beta) = series["ssb"].values[0, :-2], (fit.estimates[name].value for name in ("alpha", "beta"))
     gaps = np.log(series["recruits"].values[0, 1:] / (alpha * spawners * np.exp(-spawners / beta)))
     assert (run.sigma, run.autocorrelation) == pytest.approx((0.368, gaps[1:] @ gaps[:-1] / (gaps @ gaps)), abs=1e-3)
+    assert run.settings.bias_correction is False
     yearly = fit.solution.point.state["pressure"][0, -5:] / series["F"].values[0, -5:, None]
     assert run.schedule.selectivity[0] == pytest.approx(yearly.mean(axis=0))
 

@@ -14,13 +14,12 @@ from fishassess.dynamics.recruitment import RecruitmentCurve
 from fishassess.engines.age.model import AgeModel
 from fishassess.engines.age.schedule import Schedule
 from fishassess.engines.age.sequential import CatchAtAgeModel
+from fishassess.engines.age.variability import SD_MEDIAN
 from fishassess.engines.results import Draws
 from fishassess.stock.amounts import Amount
 from fishassess.stock.models.age_based import StatedCurve, StochasticPoints
 from fishassess.stock.risk import Recruitment
 
-# A value in wide use where recruitment has not been estimated.
-ASSUMED_SIGMA = 0.6
 # Bpa = Blim × e^(1.645 σ), with ICES's usual σ of 0.2 for the last estimate of SSB.
 BPA_OVER_BLIM = float(np.exp(1.645 * 0.2))
 _LARGEST_AUTOCORRELATION = 0.9
@@ -77,7 +76,7 @@ def sigma_choices(fit: Fit, settings: StochasticPoints) -> Iterator[tuple[str, f
         yield "fit", fitted
     if isinstance(in_risk, float | int):
         yield "risk", in_risk
-    yield "assumed", ASSUMED_SIGMA
+    yield "assumed", SD_MEDIAN
 
 
 def _autocorrelation(fit: Fit, residuals: Array) -> float:
@@ -95,6 +94,10 @@ def long_run_of(fit: Fit, settings: StochasticPoints, years: tuple[int, int] | N
     autocorrelation = settings.autocorrelation
     if autocorrelation is None:
         autocorrelation = _autocorrelation(fit, _residuals(point, schedule))
+    if settings.bias_correction is None:
+        # A curve fitted to the logs of recruits is their median; one fitted without deviations is their mean.
+        is_mean = settings.curve is None and "sigma_R" not in point.estimates
+        settings = settings.model_copy(update={"bias_correction": is_mean})
     if settings.draws:
         if fit.draws is None:
             cause = Text("`draws` needs a fit with replicates", "`draws` requiere un ajuste con réplicas")

@@ -61,7 +61,7 @@ def long_run_findings(fit: Fit, overrides: ReferencePoints, years: tuple[int, in
     values = {
         "points": {name: each and each._asdict() for name, each in points.items()},
         "yield": "catch" if run.schedule.life.landed_weight is None else "landings",
-        "settings": settings.model_dump()
+        "settings": run.settings.model_dump()
         | {"blim": run.limit, "trigger": trigger, "sigma": run.sigma, "autocorrelation": run.autocorrelation}
         | {"curve": {"form": run.schedule.curve.form, "alpha": alpha, "beta": beta}},
         "curves": curves,

@@ -46,7 +46,7 @@ class LongRun:
     def recruitment_factors(self) -> Array:
         """Shape (years, simulations)."""
         errors = self.sigma * np.clip(self._scores("recruitment", self.autocorrelation), -_CUT, _CUT)
-        return np.exp(errors - self.settings.bias_correction * self.sigma**2 / 2)
+        return np.exp(errors - (self.sigma**2 / 2 if self.settings.bias_correction else 0.0))
 
     @cached_property
     def advice_factors(self) -> Array:

@@ -15,13 +15,19 @@ from fishassess.stock.risk import Recruitment, Scenario
 _AT_ONCE = 1e100
 
 
-def age_forecast(model: AgeModel, draws: Draws, steps: int, recruits_from_curve: bool) -> Population:
-    """Recruits not yet seen come from the model's curve, or are the geometric mean of those estimated."""
+def age_forecast(
+    model: AgeModel, draws: Draws, steps: int, recruits_from_curve: bool, first_seen: bool = False
+) -> Population:
+    """Recruits not yet seen come from the model's curve, or are the geometric mean of those estimated.
+
+    With `first_seen`, a survey has counted those of the first year, and the draws' own numbers stand.
+    """
     schedule = model.schedule(draws)
     if not recruits_from_curve:
         recruits = draws.series["recruits"].values[:, : len(model.years)]
         usual = np.exp(np.mean(np.log(recruits), axis=1, where=recruits > 0))
         curve = RecruitmentCurve("hockey_stick", usual * _AT_ONCE, np.full(len(usual), _AT_ONCE))
         schedule = replace(schedule, curve=curve)
+    drivers = Drivers(first_recruits=draws.state["numbers"][:, -1, 0] if first_seen else None)
     certain = Scenario(recruitment=Recruitment(sigma=0.0))
-    return AgePopulation(draws, schedule, certain, int(model.years[-1]) + 1, steps, np.random.default_rng(0), Drivers())
+    return AgePopulation(draws, schedule, certain, int(model.years[-1]) + 1, steps, np.random.default_rng(0), drivers)

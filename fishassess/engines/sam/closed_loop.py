@@ -40,7 +40,7 @@ class SamAssessor:
                 refits.at_bound,
                 np.array([fit is None for fit in fits]),
             )
-        return Reassessment(refits, age_forecast(model, refits.draws, steps, recruits_from_curve=False))
+        return Reassessment(refits, age_forecast(model, refits.draws, steps, False, model.sees_next_recruits))
 
     def _with_merged_ages(self, records: NewData) -> NewData:
         """The model sums an index over the ages of its plus group, and a blank would lose the sum."""

@@ -39,7 +39,7 @@ class StochasticPoints(Section):
     trigger: Target | None = None
     sigma: Annotated[float, Field(ge=0, le=3)] | None = None
     autocorrelation: Correlation | None = None
-    bias_correction: bool = False
+    bias_correction: bool | None = None
     curve: StatedCurve | None = None
     advice_cv: Annotated[float, Field(ge=0, le=2)] = 0.212
     advice_autocorrelation: Correlation = 0.423
