@@ -21,7 +21,7 @@ _DEPLETION_BOUNDS = np.log([1e-6, 10.0])
 _DIFFERENCE = 1e-4
 _EXACT = 1e-11
 # Up to this many trajectories, the loop over years costs more than the arithmetic.
-_BATCH = 512
+_BATCH = 160
 
 
 def with_depletion(objective: IndexObjective, points: Array, at: int, depletion: Array, tolerance: float) -> Array:
