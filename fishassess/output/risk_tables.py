@@ -184,10 +184,10 @@ def _options(
     ]
     headers = [
         OPTION,
-        *([_mass(advice, Text("Catch set", "Captura fijada"), year)] if has_request else []),
+        *([_mass(advice, Text("Catch asked", "Captura fijada"), year)] if has_request else []),
         _mass(advice, _TAKEN, year),
         *([_mass(advice, terms.LANDINGS, year)] if options[0].future.landings else []),
-        _mass(advice, Text("Mean catch", "Captura media"), horizon),
+        _mass(advice, _TAKEN, horizon),
         *([_mass(advice, terms.TOTAL_BIOMASS, horizon)] if has_total else []),
         _mass(advice, _measured(advice), horizon),
         *(Text("Risk < {target}", "Riesgo < {target}", target=target.label) for target in targets),
@@ -195,7 +195,7 @@ def _options(
     title = joined(", ", Text("Options to {horizon}", "Opciones hasta {horizon}", horizon=horizon), scenario)
     note = Text(
         "The first year's catch is a median, as the CBA is; the rest are means over the simulations. Catches fall "
-        "short of what is set where the stock cannot yield it.",
+        "short of what is asked where the stock cannot yield it.",
         "La captura del primer año es una mediana, como la CBA; el resto son promedios de las simulaciones. La "
         "captura es menor que la fijada si el stock no alcanza.",
     )
@@ -237,7 +237,7 @@ def _projection(
     headers = [
         OPTION,
         terms.YEAR,
-        _mass(advice, Text("Catch set", "Captura fijada")),
+        _mass(advice, Text("Catch asked", "Captura fijada")),
         _mass(advice, _TAKEN),
         Text("Simulations short of it", "Simulaciones que no la alcanzan"),
         label_of(advice.fit, "F").heading,
