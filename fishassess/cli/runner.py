@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Collection
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,8 +18,9 @@ from fishassess.common import terms
 from fishassess.common.checks import verdict_of
 from fishassess.common.errors import FishassessError, bad_input
 from fishassess.common.text import Text
+from fishassess.common.workers import while_waiting
 from fishassess.output.document import result_document, to_json
-from fishassess.output.exhibit_files import exhibit_files
+from fishassess.output.exhibit_files import exhibit_files, prepare_to_draw
 from fishassess.output.files import RESULTS_FILE, write_analysis, write_results
 from fishassess.output.names import file_name
 from fishassess.output.results import StockResults
@@ -91,7 +93,7 @@ def run_stocks(
     for path in named_or_default(paths, options.out, profile, options.json, use_last):
         failures: list[FishassessError] = []
         try:
-            with progress_bar(profile.lang):
+            with progress_bar(profile.lang), while_waiting(partial(prepare_to_draw, profile)):
                 results = work(load_stock(path))
                 failures += results.failures.values()
                 has_results = bool(results.models or results.findings)

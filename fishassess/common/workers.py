@@ -21,6 +21,7 @@ Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")
 
 _cores: ContextVar[int] = ContextVar("cores", default=1)
+_chore: ContextVar[Callable[[], object] | None] = ContextVar("chore", default=None)
 # A forked worker starts at once. Elsewhere forking is unsafe or absent, and each worker imports the package anew.
 START_METHOD = "fork" if sys.platform == "linux" else "spawn"
 _SECONDS_TO_START = {"fork": 0.05, "spawn": 1.5}
@@ -36,6 +37,16 @@ def using_cores(count: int | None = None) -> Iterator[None]:
         yield
     finally:
         _cores.reset(token)
+
+
+@contextmanager
+def while_waiting(chore: Callable[[], object]) -> Iterator[None]:
+    """Have this process do `chore`, such as an import that it will need, whenever it would wait for workers."""
+    token = _chore.set(chore)
+    try:
+        yield
+    finally:
+        _chore.reset(token)
 
 
 def worker_count(jobs: int, seconds_each: float) -> int:
@@ -68,6 +79,8 @@ def _in_workers(work: Callable[[Job], Outcome], jobs: Sequence[Job], task: Text,
         try:
             futures = [pool.submit(_run_alone, work, job) for job in jobs]
             report_progress(task, 0.0)
+            if chore := _chore.get():
+                chore()
             for done, _ in enumerate(as_completed(futures), 1):
                 report_progress(task, done / len(jobs))
             return [future.result() for future in futures]

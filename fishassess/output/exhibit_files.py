@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import partial
+from importlib import import_module
 from typing import NamedTuple
 
 from fishassess.common import terms
@@ -36,13 +37,17 @@ class _Labelled(NamedTuple):
     warning: Words
 
 
+def prepare_to_draw(look: Profile) -> None:
+    """Import matplotlib before any worker is forked to draw, so that each need not do it again."""
+    if look.plots:
+        import_module("fishassess.output.plots")
+
+
 def images_of(drawings: Sequence[Drawing], look: Profile) -> list[dict[str, bytes]]:
     """Each drawing in each of the profile's formats."""
     if not drawings:
         return []
-    # Imported before any worker is forked, so that each need not do it again.
-    import fishassess.output.plots  # noqa: F401
-
+    prepare_to_draw(look)
     return run_jobs(partial(_images, look), drawings, _TASK, _SECONDS_A_CHART)
 
 

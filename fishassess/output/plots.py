@@ -14,7 +14,6 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FixedFormatter, FixedLocator, NullLocator
 
 from fishassess.common.exhibits import Chart
 from fishassess.common.text import Language, Words
@@ -23,6 +22,7 @@ from fishassess.output.drawing.layers import Painter
 from fishassess.output.drawing.layout import KEY_WIDTH, TICK_GAP, TICK_LENGTH, Layout, PlacedPanel
 from fishassess.output.drawing.lettering import FONT, LEADING
 from fishassess.output.drawing.scales import grid_in
+from fishassess.output.drawing.ticks import GRID_COLOUR, GRID_WIDTH, TICK_WIDTH, Graduations
 
 _STYLE: Any = {
     # Users' names may hold dollar signs, which must not be read as mathematics.
@@ -31,18 +31,12 @@ _STYLE: Any = {
     "font.family": [FONT],
     "axes.spines.top": False,
     "axes.spines.right": False,
-    "axes.grid": True,
     "axes.axisbelow": True,
     "axes.titley": 1.0,
-    "grid.color": "#E6E6E6",
-    "grid.linewidth": 0.6,
     "figure.autolayout": False,
     "figure.constrained_layout.use": False,
     "savefig.bbox": None,
     "svg.hashsalt": "fishassess",
-    **{
-        f"{side}tick.major.{key}": length for side in "xy" for key, length in (("size", TICK_LENGTH), ("pad", TICK_GAP))
-    },
 }
 # No creation dates, so that the same results give the same files.
 _METADATA: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
@@ -55,7 +49,9 @@ def figure_of(chart: Chart, language: Language = "en", caption: Words = "", warn
     with _styled():
         figure = Figure()
         FigureCanvasAgg(figure)
-        _compose(figure, Layout(chart, language, (chart.title, caption), warning, compact=False))
+        layout = Layout(chart, language, (chart.title, caption), warning, compact=False)
+        for axes, frame in _compose(figure, layout):
+            _add_own_ticks(axes, frame, layout.size.font)
     return figure
 
 
@@ -75,9 +71,12 @@ def draw(
     """
     with _styled():
         layout = Layout(chart, language, (chart.title, caption) if titled else (), warning, compact)
-        figure = _reused_figure(layout.size.font)
+        figure = _reused_figure()
         figure.set_dpi(dpi)
-        _compose(figure, layout)
+        for axes, frame in _compose(figure, layout):
+            axes.xaxis.set_visible(False)
+            axes.yaxis.set_visible(False)
+            axes.add_artist(Graduations(axes, frame, layout.size.font))
         return {kind: _image(figure, kind, dpi) for kind in formats}
 
 
@@ -89,28 +88,30 @@ def _styled() -> Iterator[None]:
 
 
 @cache
-def _reused_figure(font_size: float) -> Figure:
-    """Making axes and their ticks takes longer than drawing them, so each chart takes over those of the last."""
+def _reused_figure() -> Figure:
+    """Making axes takes longer than drawing on them, so each chart takes over those of the last."""
     figure = Figure()
     StampingCanvas(figure)
     return figure
 
 
-def _compose(figure: Figure, layout: Layout) -> None:
+def _compose(figure: Figure, layout: Layout) -> list[tuple[Axes, PlacedPanel]]:
+    """Everything but the ticks, in place of whatever the figure held."""
     width, height = layout.size.width, layout.height
     figure.set_size_inches(width / _POINTS_PER_INCH, height / _POINTS_PER_INCH)
     for artist in (*figure.texts, *figure.artists):
         artist.remove()
     while len(figure.axes) < len(layout.frames):
-        figure.add_axes((0, 0, 1, 1)).tick_params(labelsize=layout.size.font)
+        figure.add_axes((0, 0, 1, 1))
     for number, axes in enumerate(figure.axes):
-        for drawn in (*axes.lines, *axes.collections, *axes.texts):
+        for drawn in (*axes.lines, *axes.collections, *axes.texts, *axes.artists):
             drawn.remove()
         axes.set_visible(number < len(layout.frames))
-    for axes, frame in zip(figure.axes, layout.frames, strict=False):
+    placed = list(zip(figure.axes, layout.frames, strict=False))
+    for axes, frame in placed:
         bottom = height - frame.top - frame.height
         axes.set_position((frame.left / width, bottom / height, frame.width / width, frame.height / height))
-        _set_axes(axes, frame, layout)
+        _set_scales(axes, frame)
         for layer in frame.panel.layers:
             Painter(axes, layout.language, layout.size.font - 1, layout.largest_bubble).paint(layer)
     for x, y, text, look in layout.captions:
@@ -119,28 +120,30 @@ def _compose(figure: Figure, layout: Layout) -> None:
     for x, y, look in layout.swatches:
         across = np.array([x] if "marker" in look else [x - KEY_WIDTH / 2, x + KEY_WIDTH / 2]) / width
         figure.add_artist(Line2D(across, np.full(len(across), 1 - y / height), **look))
+    return placed
 
 
-def _set_axes(axes: Axes, frame: PlacedPanel, layout: Layout) -> None:
-    for axis, scale, label, set_scale, set_limits in (
-        (axes.xaxis, frame.x_scale, frame.x_label, axes.set_xscale, axes.set_xlim),
-        (axes.yaxis, frame.y_scale, frame.y_label, axes.set_yscale, axes.set_ylim),
+def _set_scales(axes: Axes, frame: PlacedPanel) -> None:
+    for scale, present, set_scale, set_limits in (
+        (frame.x_scale, axes.get_xscale(), axes.set_xscale, axes.set_xlim),
+        (frame.y_scale, axes.get_yscale(), axes.set_yscale, axes.set_ylim),
     ):
-        if axis.get_scale() != (kind := "log" if scale.is_logarithmic else "linear"):
+        if present != (kind := "log" if scale.is_logarithmic else "linear"):
             set_limits(1, 10)
             set_scale(kind)
-            axis.set_minor_locator(NullLocator())
         set_limits(*scale.limits)
-        axis.set_major_locator(FixedLocator(scale.ticks))
-        axis.set_major_formatter(FixedFormatter(scale.labels))
-        axis.set_label_text(label, fontsize=layout.size.font)
-    # Ticks that matplotlib made later, outside our style, would read a user's dollar signs as mathematics.
-    axes.xaxis.get_major_ticks()
-    is_table = grid_in(frame.panel) is not None
-    axes.set_frame_on(not is_table)
-    for tick in axes.yaxis.get_major_ticks():
-        for line in (tick.gridline, tick.tick1line):
-            line.set_visible(not is_table)
+    axes.set_frame_on(grid_in(frame.panel) is None)
+
+
+def _add_own_ticks(axes: Axes, frame: PlacedPanel, font_size: float) -> None:
+    """Matplotlib's, which a user can change."""
+    for axis, scale, label in ((axes.xaxis, frame.x_scale, frame.x_label), (axes.yaxis, frame.y_scale, frame.y_label)):
+        axis.set_ticks(scale.ticks, scale.labels, fontsize=font_size)
+        axis.set_ticks([], minor=True)
+        axis.set_label_text(label, fontsize=font_size)
+    axes.tick_params(length=TICK_LENGTH, pad=TICK_GAP, width=TICK_WIDTH)
+    if grid_in(frame.panel) is None:
+        axes.grid(color=GRID_COLOUR, linewidth=GRID_WIDTH)
     axes.xaxis.set_label_coords(0.5, -frame.x_offset / frame.height)
     axes.yaxis.set_label_coords(-frame.y_offset / frame.width, 0.5)
 

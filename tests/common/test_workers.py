@@ -8,7 +8,7 @@ from fishassess.common import workers
 from fishassess.common.errors import FitError
 from fishassess.common.progress import listening
 from fishassess.common.text import Text
-from fishassess.common.workers import run_jobs, using_cores, worker_count
+from fishassess.common.workers import run_jobs, using_cores, while_waiting, worker_count
 from fishassess.output.exhibit_files import part_files
 from tests.support import simulated_document
 
@@ -32,8 +32,9 @@ def test_a_worker_starts_none_of_its_own(method, monkeypatch):
 def test_progress_errors_and_a_lost_worker_reach_the_caller():
     seen = []
     with using_cores(2), listening(lambda task, fraction: seen.append(fraction)):
-        assert run_jobs(abs, [-3, -1, -2, 0], TASK, 10) == [3, 1, 2, 0]
-        assert seen == [0, 0.25, 0.5, 0.75, 1]
+        with while_waiting(lambda: seen.append("chore")):
+            assert run_jobs(abs, [-3, -1, -2, 0], TASK, 10) == [3, 1, 2, 0]
+        assert seen == [0, "chore", 0.25, 0.5, 0.75, 1]
         with pytest.raises(ValueError, match="'x'"):
             run_jobs(int, ["1", "x"], TASK, 10)
         with pytest.raises(FitError, match="--workers 1"):
