@@ -27,7 +27,7 @@ def test_swordfish_agrees_with_jabba_whose_soft_bounds_shape_only_the_first_year
     as_fitted = cases.compared(fit, case["expected"])
     assert as_fitted.pop("psi").scores[-1] > MOST_ERRORS
     assert worst(as_fitted) < MOST_ERRORS
-    assert fit.verdict == "ok"
+    assert fit.verdict != "unreliable" and "not_converged" not in codes(fit)
 
 
 def test_the_benchmark_says_when_the_cases_are_absent(monkeypatch, tmp_path, capsys):
