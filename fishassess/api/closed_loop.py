@@ -90,7 +90,7 @@ def assess_mse(
         except InputError as error:
             # A value that came as an argument has no line in the stock file.
             given = overrides.model_fields_set | ({"procedures"} if assess or rule or catch is not None else set())
-            is_argument = any(set(problem.path[1:2]) & given for problem in error.problems)
+            is_argument = any(set(problem.path[:2]) & given for problem in error.problems)
             raise (error if is_argument else stock.origin.locate(error)) from None
     results.findings.append(findings_of(evaluation, paths))
     return results

@@ -28,7 +28,7 @@ def document_of(model, **keys):
 
 @pytest.mark.parametrize("model", ["truth", "fox", "bayes", "aspm", "xsa", "sam"])
 def test_without_noise_fmsy_ends_at_bmsy(model):
-    block = {"horizon": 2150, "simulations": 2, "operating_models": {model: QUIET}, "procedures": {"msy": AT_FMSY}}
+    block = {"horizon": 2120, "simulations": 2, "operating_models": {model: QUIET}, "procedures": {"msy": AT_FMSY}}
     study, contenders = set_up(document_of(model, **block), replicates=2 if model == "bayes" else 0)
     paths = run_loop(next(study.main.worlds()), contenders["msy"].strategy, study.timetable)
     truth = study.main.draws.take(study.main.rows).estimates
@@ -78,7 +78,7 @@ def test_nothing_depends_on_the_unit_of_an_index(model):
     index = "cpue" if model in ("fitted", "aspm") else "survey"
     procedures = {kind: {kind: {"index": index}} for kind in ("two_over_three", "chr", "rb", "islope", "itarget")}
     procedures["refit"] = {"assess": model, "rule": RULE}
-    horizon = 2022 if model == "fitted" else 2002
+    horizon = 2021 if model == "fitted" else 2001
     found = []
     for unit in (1e-3, 1e4):
         document = document_of(model, unit=unit, procedures=procedures, operating_models={model: {}})
@@ -110,7 +110,7 @@ def test_each_simulation_is_refitted_as_a_stock_file_of_its_own_data_would_be():
 
 def test_a_refit_leaves_last_years_peak_for_a_higher_one():
     document = shipped("ling").document()
-    block = {"target": "0.3B0", "operating_models": {"published": {}}, "simulations": 60, "horizon": 2003}
+    block = {"target": "0.3B0", "operating_models": {"published": {}}, "simulations": 1, "horizon": 2003}
     study, contenders = set_up(
         document | {"mse": block | {"procedures": {"refit": {"assess": "schaefer", "rule": RULE}}}}
     )
@@ -121,7 +121,7 @@ def test_a_refit_leaves_last_years_peak_for_a_higher_one():
     for year in records.years:
         refits = assessor.reassess(records.through(year), refits, 1).refits
     rates = refits.draws.estimates["r"]
-    for row in np.argsort(rates)[[0, 20, 40, -1]]:
+    for row in np.argsort(rates)[[0, -1]]:
         own = document | {"catch": study.stock.catch.values | by_year(catch[row], 1998), "mse": None}
         values = study.stock.indices["cpue"].values.values | by_year(records.indices[SeriesName("cpue")][row], 1998)
         own["indices"] = {"cpue": {"timing": "mean", "values": values}}

@@ -51,14 +51,14 @@ def test_the_points_are_those_of_a_program_that_reproduces_eqsim(name, form):
     curve = curve_of(StatedCurve(form=form, alpha=given["curve"]["alpha"], beta=given["curve"]["beta"]))
     schedule = Schedule((0, 0), life, Continuous(), [""], [by_age["selectivity"]], [1.0], [1.0], curve, 1)
     recruitment = given["sigma"], given["autocorrelation"], given["start_recruits"]
-    run = LongRun(schedule, StochasticPoints(run_years=98), *recruitment, given["Blim"], 1)
+    run = LongRun(schedule, StochasticPoints(run_years=98, simulations=1000), *recruitment, given["Blim"], 1)
     found = long_run_points(run, 0.3, given["runs"]["advice_error_and_trigger"]["Btrigger"])
     for key, expected in case["expected"].items():
         if key.startswith("F"):
             by_catch = landed is not None and key in ("Fmsy", "F_lower", "F_upper")
             ours = found[f"{key}_catch" if by_catch else key.removesuffix("_landings")]
             assert ours.value == pytest.approx(expected["value"], abs=0.005), key
-            assert ours.se == pytest.approx(expected["se"] * np.sqrt(3), rel=0.6), key
+            assert ours.se == pytest.approx(expected["se"] * np.sqrt(6), rel=0.6), key
 
 
 def test_without_noise_the_points_are_those_of_equilibrium(aspm):

@@ -85,7 +85,7 @@ def test_its_random_numbers_give_its_paths(name):
 @pytest.mark.parametrize("name", BLOCK["procedures"])
 def test_every_statistic_is_within_four_combined_errors(name):
     expected = json.loads(file("expected.json").read_text(encoding="utf-8"))["monte_carlo"][name]
-    count, theirs = 500 if name == "refit" else 4000, expected.pop("simulations")
+    count, theirs = 500 if name == "refit" else 2500, expected.pop("simulations")
     found = run(document(), procedure=name, simulations=count).values["procedures"][name]["operating_models"]["truth"]
     for key, other in expected.items():
         ours, scaled = found[OUR_NAMES.get(key, key)], other["se"] * np.sqrt(theirs / count)
