@@ -58,7 +58,8 @@ def test_the_points_are_those_of_a_program_that_reproduces_eqsim(name, form):
             by_catch = landed is not None and key in ("Fmsy", "F_lower", "F_upper")
             ours = found[f"{key}_catch" if by_catch else key.removesuffix("_landings")]
             assert ours.value == pytest.approx(expected["value"], abs=0.005), key
-            assert ours.se == pytest.approx(expected["se"] * np.sqrt(6), rel=0.6), key
+            # Each program's error is itself estimated from a few groups of simulations.
+            assert 0.5 < ours.se / (expected["se"] * np.sqrt(6)) < 2, key
 
 
 def test_without_noise_the_points_are_those_of_equilibrium(aspm):
