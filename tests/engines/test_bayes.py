@@ -59,7 +59,7 @@ def test_full_uncertainty_changes_the_draws_and_never_the_estimates():
     assert all(each.held for each in full.solution.sources if each.needed)
     priors = {name: each.get("prior") for name, each in full.solution.details["variability"]["parameters"].items()}
     assert priors["r"] == "lognormal, median 0.17, log s.d. 0.4" and priors["K"].startswith("MSY / largest catch")
-    assert priors["process_sd"] == "lognormal, median 0.1, log s.d. 0.5"
+    assert priors["process_sd"] == "lognormal, median 0.1, log s.d. 0.7"
     assert pickle.loads(pickle.dumps(full)).estimates == full.estimates
 
 

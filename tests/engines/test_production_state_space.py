@@ -105,7 +105,7 @@ def test_each_kind_of_variability_is_recovered(process_sd, correlation):
 
 def test_the_prior_on_yield():
     values = {"r": np.full(3, 0.4), "K": np.full(3, 1000.0), "initial_depletion": np.array([1, 0.5, 0.2])}
-    scores = np.log(np.array([100, 100, 64]) / 200 / 0.45) / 0.6
+    scores = np.log(np.array([100, 100, 64]) / 200 / 0.4) / 0.5
     assert yield_prior(200.0, 1.0, values) == pytest.approx(-(scores**2) / 2)
     assert yield_prior(200.0, None, values | {"p": np.ones(3)}) == pytest.approx(-(scores**2) / 2)
     assert typical_value(PROCESS_SD) == pytest.approx(0.1, rel=0.01)

@@ -14,11 +14,11 @@ from fishassess.numerics.distributions import Distribution
 from fishassess.stock.case import Case
 from fishassess.stock.parameters import ParameterSetting
 
-PROCESS_SD = Parameter("process_sd", 0.001, 1.0, prior=Distribution("lognormal", 0.1, 0.5))
+PROCESS_SD = Parameter("process_sd", 0.001, 1.0, prior=Distribution("lognormal", 0.1, 0.7))
 VARIABILITY = (PROCESS_SD.name, AUTOCORRELATION.name)
 # Of MSY over the largest catch. It leans low on purpose: a prior that is even-handed in K is far from it in depletion,
 # since most large values of K give a nearly unfished stock. docs/validation.md has the risk that results.
-YIELD_PRIOR = Distribution("lognormal", 0.45, 0.6)
+YIELD_PRIOR = Distribution("lognormal", 0.4, 0.5)
 _WEAK_PRIORS = {
     "r": Distribution("lognormal", 0.25, 1.0),
     "p": Distribution("normal", 0.5, 1.0),
