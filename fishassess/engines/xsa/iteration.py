@@ -240,6 +240,8 @@ class Xsa:
             last = self._round(first, sets, with_power=True)
             # A cohort of which nothing is known has no survivors, and no logarithm to carry forward.
             alive = (start != 0) & (first != 0) & (last.survivors != 0)
+            # After a closure, one that nothing holds up can dwindle for ever without changing any result.
+            alive &= ~(last.survivors < 1e-9 * last.survivors.max(axis=1, keepdims=True))
             logs = [np.log(np.where(alive, each, 1)) for each in (start, first, last.survivors)]
             change = np.abs(logs[2] - logs[1]).max(axis=1)
             converged[active] = (change <= _NO_CHANGE) & ((first == 0) == (start == 0)).all(axis=1)
