@@ -35,7 +35,7 @@ from fishassess.stock.amounts import Amount
 _MOST_CAVEATS, _MOST_SCENARIOS, _MOST_MODELS, _MOST_TARGETS = 7, 6, 12, 4
 _MOST_MODELS_LISTED, _LONGEST_NOTE = 7, 220
 # The printed area of A4, in points; and the mean width of a character in a wide typeface, as a share of its size.
-_PAGE_WIDTH, _PAGE_HEIGHT, _CHARACTER = 515, 755, 0.53
+_PAGE_WIDTH, _PAGE_HEIGHT, _CHARACTER = 515, 742, 0.53
 _PANEL_ROW_HEIGHT = 102
 _GLOSS = Text("(CBA: biologically acceptable catch.)", "(CBA: captura biológicamente aceptable.)")
 _FONT_SIZES = (10, 9.5, 9, 8.5, 8, 7.5, 7, 6.5)
