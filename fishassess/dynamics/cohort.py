@@ -59,6 +59,11 @@ class FishedYear(NamedTuple):
     survival: Array
 
 
+def _is_any(values: Values) -> bool:
+    """`np.any`, without its cost for a plain number."""
+    return bool(values.any() if isinstance(values, np.ndarray) else values)
+
+
 def fish_year(
     numbers: Array,
     life: LifeTable,
@@ -69,15 +74,21 @@ def fish_year(
 ) -> FishedYear:
     """Fish numbers on 1 January, (sets, ages): each fleet at its rate, and then as much more as takes its catch."""
     biomass, rates = numbers * life.catch_weight, list(rates)
-    if solving := [fleet for fleet, catch in enumerate(catches) if np.any(catch)]:
-        base = pressure_of(rates, selectivities) if any(np.any(rate) for rate in rates) else 0.0
+    if solving := [fleet for fleet, catch in enumerate(catches) if _is_any(catch)]:
+        base = pressure_of(rates, selectivities) if any(map(_is_any, rates)) else 0.0
         chosen = [selectivities[fleet] for fleet in solving], [catches[fleet] for fleet in solving]
         for fleet, rate in zip(solving, fishery.rates_for(biomass, life.mortality, base, *chosen), strict=True):
             rates[fleet] = rates[fleet] + rate
-    pressure = pressure_of(rates, selectivities)
+    # An idle fleet adds nothing, unless it alone gives the result its shape.
+    idle = [bool(solving) and isinstance(rate, float) and rate == 0 for rate in rates]
+    fishing = [fleet for fleet, is_idle in enumerate(idle) if not is_idle]
+    pressure = pressure_of([rates[fleet] for fleet in fishing], [selectivities[fleet] for fleet in fishing])
     exposure, survival = fishery.exposure(life.mortality, pressure)
     exposed = biomass * exposure
-    taken = [rate * sum_over_ages(exposed, selectivity) for rate, selectivity in zip(rates, selectivities, strict=True)]
+    taken = [
+        np.zeros(len(exposed)) if is_idle else rate * sum_over_ages(exposed, selectivity)
+        for rate, selectivity, is_idle in zip(rates, selectivities, idle, strict=True)
+    ]
     return FishedYear(rates, taken, pressure, survival)
 
 

@@ -15,6 +15,8 @@ from fishassess.common.arrays import Array, Values
 _NEWTON_STEPS = 40
 # Newton's method doubles the correct digits, so a last step this small leaves only rounding error.
 _LAST_STEP = 1e-7
+# Halley's method triples them.
+_LAST_HALLEY_STEP = 1e-5
 
 
 def sum_over_ages(first: Array, second: Array) -> Array:
@@ -87,6 +89,8 @@ class Continuous:
             for each, catch in zip(exposed, catches, strict=True)
         ]
         rates = np.minimum(-np.log1p(-np.minimum(shares, 0.9)), self.highest_rate)
+        if len(rates) == 1:
+            return [self._single_rate(rates[0], exposed[0], others, selectivities[0], catches[0])]
         for _ in range(_NEWTON_STEPS):
             pressure = pressure_of(list(rates), selectivities)
             exposure, survival = self.exposure(others, pressure)
@@ -102,10 +106,28 @@ class Continuous:
                 break
         return list(rates)
 
+    def _single_rate(self, rate: Array, exposed: Array, others: Array, selectivity: Array, catch: Values) -> Array:
+        """Halley's method from `rate`, for one fleet. Most of a fit's time is spent here, and two steps will do."""
+        once = exposed * selectivity
+        twice = once * selectivity
+        for _ in range(_NEWTON_STEPS):
+            pressure = rate[:, None] * selectivity
+            exposure, survival = self.exposure(others, pressure)
+            total = others + pressure
+            bend = (survival - exposure) / total
+            per_rate, first = sum_over_ages(exposed, exposure), sum_over_ages(once, bend)
+            second = -sum_over_ages(twice, (survival + 2 * bend) / total)
+            lacking, slope = catch - rate * per_rate, np.maximum(per_rate + rate * first, 1e-300)
+            step = lacking / slope
+            step /= np.maximum(1 + step * (first + rate * second / 2) / slope, 0.25)
+            moved = np.minimum(np.maximum(rate + step, 0), self.highest_rate)
+            if not (np.abs(moved - rate) > _LAST_HALLEY_STEP * moved).any():
+                return moved
+            rate = moved
+        return rate
+
     def _newton_step(self, rates: Array, per_rate: Array, cross: Array, lacking: Array) -> Array:
         """Arguments lead with the fleets; `cross` has them twice."""
-        if len(rates) == 1:
-            return lacking / np.maximum(per_rate + rates * cross[0], 1e-300)
         identity = np.eye(len(rates))[:, :, None]
         # A fleet at its highest rate, or with nothing to fish, stays where it is.
         stopped = ((rates >= self.highest_rate) & (lacking > 0)) | ~(per_rate > 1e-200)
