@@ -25,7 +25,11 @@ def sum_over_ages(first: Array, second: Array) -> Array:
 
 def pressure_of(rates: Sequence[Values], selectivities: Sequence[Array]) -> Array:
     """Each rate has shape (sets,) or is a number; the result is (sets, ages) or (ages,)."""
-    parts = [np.asarray(rate)[..., None] * selectivity for rate, selectivity in zip(rates, selectivities, strict=True)]
+    # Sets lead in memory, as in the numbers at age, so that each operation runs along them and not along a few ages.
+    parts = [
+        np.multiply(np.asarray(rate)[..., None], selectivity, order="F")
+        for rate, selectivity in zip(rates, selectivities, strict=True)
+    ]
     return sum(parts[1:], parts[0])
 
 
@@ -111,7 +115,7 @@ class Continuous:
         once = exposed * selectivity
         twice = once * selectivity
         for _ in range(_NEWTON_STEPS):
-            pressure = rate[:, None] * selectivity
+            pressure = pressure_of([rate], [selectivity])
             exposure, survival = self.exposure(others, pressure)
             total = others + pressure
             bend = (survival - exposure) / total
