@@ -37,7 +37,9 @@ def cba_matrix(advice: Advice) -> Table:
     is_wide = len({(each.target, each.horizon) for each in advice.advice}) > _MOST_COLUMNS
     columns: dict[str, Words] = {}
     for each in advice.advice:
-        label = joined(", ", fit.stock.words(each.scenario) if several else "", each.target.label if is_wide else "")
+        label: Words = joined(
+            ", ", fit.stock.words(each.scenario) if several else "", each.target.label if is_wide else ""
+        )
         label = with_unit(label, str(each.catch_year) if len({one.catch_year for one in advice.advice}) > 1 else "")
         heading = str(each.horizon) if is_wide else _question(each)
         columns[str(heading)] = heading

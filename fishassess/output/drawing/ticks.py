@@ -32,10 +32,9 @@ class Graduations(Artist):
     def draw(self, renderer: Any) -> None:
         frame, point = self._frame, renderer.points_to_pixels(1.0)
         (left, bottom), (right, top) = self._of.bbox.get_points()
-        across, up = (
-            self._of.transData.transform(np.column_stack(np.broadcast_arrays(x, y)))[:, side]
-            for side, (x, y) in enumerate(((frame.x_scale.ticks, 1.0), (1.0, frame.y_scale.ticks)))
-        )
+        place = self._of.transData.transform
+        across = place(np.column_stack([frame.x_scale.ticks, np.ones(len(frame.x_scale.ticks))]))[:, 0]
+        up = place(np.column_stack([np.ones(len(frame.y_scale.ticks)), frame.y_scale.ticks]))[:, 1]
         if grid_in(frame.panel) is None:
             length = TICK_LENGTH * point
             _lines(renderer, across, up, (left, right), (bottom, top), GRID_COLOUR, GRID_WIDTH)
