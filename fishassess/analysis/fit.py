@@ -22,7 +22,7 @@ from fishassess.common.streams import stream
 from fishassess.common.text import Text, joined, render
 from fishassess.engines.dispatcher import prepare
 from fishassess.engines.model import Model
-from fishassess.engines.results import Draws, Profile, Replicates, Solution
+from fishassess.engines.results import Draws, LikelihoodProfile, Replicates, Solution
 from fishassess.stock.case import Case
 from fishassess.stock.run import Run
 from fishassess.stock.schema import Stock
@@ -41,7 +41,7 @@ class Fit(Presentable):
     run: Run
     solution: Solution
     replicates: Replicates | None = None
-    profiles: list[Profile] = field(default_factory=list)
+    profiles: list[LikelihoodProfile] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
     presenter: Presenter | None = field(default=None, compare=False)
 

@@ -19,14 +19,14 @@ from fishassess.stock.run import Profile
 from fishassess.stock.schema import Stock
 
 # `risk`, `diagnose`, `reference_points` and `sustainability` are steps; `functools.partial` sets their options.
-Step = Callable[[Fit], Advice | Findings]
+Analysis = Callable[[Fit], Advice | Findings]
 _Outcome = ModelResults | FishassessError
 _TASK = Text("Models", "Modelos")
 _SECONDS_A_MODEL = 0.8
 
 
 def assess(
-    stock: StockSource, models: Sequence[str] = (), steps: Sequence[Step] = (), *, config: ProfileSource = None
+    stock: StockSource, models: Sequence[str] = (), steps: Sequence[Analysis] = (), *, config: ProfileSource = None
 ) -> StockResults:
     """Fit the named models (by default all), and run each step on each fit.
 
@@ -60,7 +60,7 @@ def _each_model(work: Callable[[str], _Outcome], names: list[str]) -> dict[str, 
     return {name: outcomes[name] for name in names}
 
 
-def _assessed(stock: Stock, steps: Sequence[Step], profile: Profile, name: str) -> _Outcome:
+def _assessed(stock: Stock, steps: Sequence[Analysis], profile: Profile, name: str) -> _Outcome:
     try:
         return with_steps(ModelResults(fit(stock, name, config=profile)), steps)
     except FishassessError as error:
@@ -79,7 +79,7 @@ def _alternative(stock: Stock, fitted: dict[str, Fit], profile: Profile, name: s
         return model
 
 
-def with_steps(model: ModelResults, steps: Sequence[Step]) -> ModelResults:
+def with_steps(model: ModelResults, steps: Sequence[Analysis]) -> ModelResults:
     for step in steps:
         found = step(model.fit)
         model = (

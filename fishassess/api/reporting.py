@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from fishassess.api.analyses import diagnose, reference_points
-from fishassess.api.assessment import Step, age_based_models, assess, can_advise, with_alternatives, with_steps
+from fishassess.api.assessment import Analysis, age_based_models, assess, can_advise, with_alternatives, with_steps
 from fishassess.api.core import ProfileSource, StockSource, as_stock, profile_of, risk, run_of
 from fishassess.api.sustainability import sustainability, sustainability_limits
 from fishassess.common.errors import FishassessError
@@ -48,7 +48,7 @@ def run_steps(
     wanted = _models_by_step(stock, models, names, profile)
     fitted = [name for name in models or stock.models if any(name in each for each in wanted.values())]
     results = assess(stock, fitted, config=profile) if fitted else StockResults(stock, run_of(stock, profile))
-    steps: dict[StepName, Step] = {
+    steps: dict[StepName, Analysis] = {
         "diagnose": diagnose,
         "refpoints": reference_points,
         "sustainability": sustainability,

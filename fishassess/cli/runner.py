@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from fishassess.api.assessment import Step, assess
+from fishassess.api.assessment import Analysis, assess
 from fishassess.api.core import profile_of
 from fishassess.api.locations import DEFAULT_FOLDER, last_fit, remember_last_fit, stock_files
 from fishassess.cli.messages import print_error, print_note, speak
@@ -136,7 +136,7 @@ def run_step(
     paths: list[Path] | None,
     options: RunOptions,
     profile: Profile,
-    step: Step,
+    step: Analysis,
     shown: str,
     usual_models: Callable[[Stock], list[str]] = lambda stock: list(stock.models)[:1],
 ) -> None:

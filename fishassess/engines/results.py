@@ -139,7 +139,7 @@ class IndexFit:
 
 
 @dataclass(frozen=True)
-class Profile:
+class LikelihoodProfile:
     """The best objective at each fixed value of a parameter, less the optimum, and each index's share of it.
 
     `interval` holds the values within 1.92 of the optimum; `open_ends` says which ends are search bounds.
@@ -184,7 +184,7 @@ class Solution:
     details: dict[str, object] = field(default_factory=dict)
     posterior: Draws | None = None
     refit: Callable[[list[Array], np.random.Generator], Refits] | None = None
-    profiles: Callable[[], tuple[list[Profile], list[Check]]] | None = None
+    profiles: Callable[[], tuple[list[LikelihoodProfile], list[Check]]] | None = None
     restarts: Callable[[np.random.Generator], Restarts] | None = None
     sources: list[Source] = field(default_factory=list)
     sample: Callable[[int, np.random.Generator], Replicates] | None = None

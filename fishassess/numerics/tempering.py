@@ -54,7 +54,7 @@ class Reservoir:
         return float(np.exp(self._largest - self._total))
 
 
-class Target(Protocol):
+class TemperedDensity(Protocol):
     """The distributions prior × likelihood^temperature, for temperatures from 0 to 1."""
 
     def log_likelihood(self, particles: Array) -> Array:
@@ -95,7 +95,9 @@ def spread_over_islands(draws: Array, count: int) -> Array:
     return draws[..., np.arange(-(-count // ISLANDS) * ISLANDS) % usable]
 
 
-def temper(target: Target, particles: Array, generator: np.random.Generator, tell: Callable[[float], None]) -> Tempered:
+def temper(
+    target: TemperedDensity, particles: Array, generator: np.random.Generator, tell: Callable[[float], None]
+) -> Tempered:
     """Carry draws of the prior to the posterior by reweighting, resampling and moving (Del Moral et al. 2006).
 
     `particles` come from `spread_over_islands`, and `tell` hears each temperature reached.
@@ -116,7 +118,7 @@ def temper(target: Target, particles: Array, generator: np.random.Generator, tel
 
 
 def decorrelate(
-    target: Target, start: Array, temperature: float, generator: np.random.Generator
+    target: TemperedDensity, start: Array, temperature: float, generator: np.random.Generator
 ) -> tuple[Array, int, float]:
     """The particles once they have forgotten `start`, the sweeps made, and the correlation that is left."""
     wanted, most = (_FINAL_MEMORY, _FINAL_SWEEPS) if temperature == 1 else (_STAGE_MEMORY, _STAGE_SWEEPS)

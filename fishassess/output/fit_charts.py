@@ -11,7 +11,7 @@ from fishassess.common import terms
 from fishassess.common.exhibits import Band, Bars, Chart, Colour, Layer, Line, Panel, Points, Region, Rule
 from fishassess.common.text import Share, Text, Words, joined, with_unit
 from fishassess.engines.likelihood.profile import CUTOFF
-from fishassess.engines.results import IndexFit, Profile
+from fishassess.engines.results import IndexFit, LikelihoodProfile
 from fishassess.output.fit_tables import index_label, interval_words, label_of
 from fishassess.output.rounding import percent
 from fishassess.output.standing import Track, estimate_of, index_over_catchability, track_of
@@ -178,7 +178,7 @@ def _kobe(biomass: Track, rate: Track) -> Chart:
     return Chart("kobe", Text("Kobe plot", "Diagrama de Kobe"), [panel], "reference")
 
 
-def _profile_panel(fit: Fit, profile: Profile) -> Panel:
+def _profile_panel(fit: Fit, profile: LikelihoodProfile) -> Panel:
     layers: list[Layer] = [Line(profile.values, profile.rise, "Total", "black")]
     if len(profile.shares) > 1:
         layers += [

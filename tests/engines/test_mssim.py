@@ -10,7 +10,7 @@ from fishassess.engines.model import Harvest
 from fishassess.engines.mssim.diagnostics import overlap
 from fishassess.engines.mssim.model import _medians
 from fishassess.engines.mssim.sampling import screen
-from fishassess.engines.mssim.target import Posterior
+from fishassess.engines.mssim.target import CohortPosterior
 from fishassess.engines.results import Draws
 from fishassess.numerics.tempering import temper
 from fishassess.stock.case import Case
@@ -64,7 +64,7 @@ def model_of(written):
 
 
 def target_of(model):
-    return Posterior(model.layout, model.settings.priors, model.criteria.all, model.observations.surveys)
+    return CohortPosterior(model.layout, model.settings.priors, model.criteria.all, model.observations.surveys)
 
 
 def test_true_rates_give_back_the_simulated_population():

@@ -8,7 +8,7 @@ from fishassess.common.errors import spans
 from fishassess.common.text import Text
 from fishassess.engines.likelihood.objective import IndexObjective
 from fishassess.engines.likelihood.trajectory import TrajectoryModel
-from fishassess.engines.results import Profile
+from fishassess.engines.results import LikelihoodProfile
 
 # An interval wider than this factor says little about a positive parameter.
 _WIDEST_RATIO = 10
@@ -96,7 +96,7 @@ def catch_checks(model: TrajectoryModel, shortfall: Array) -> list[Check]:
     return [Check("catch_not_taken", "unreliable", finding, next_step)]
 
 
-def profile_checks(model: TrajectoryModel, profiles: list[Profile], rivals: dict[str, Array]) -> list[Check]:
+def profile_checks(model: TrajectoryModel, profiles: list[LikelihoodProfile], rivals: dict[str, Array]) -> list[Check]:
     """`rivals` holds the parameter values of the local optima that fit nearly as well as the best."""
     checks = [not_converged()] if any(profile.rise.min() < -0.01 for profile in profiles) else []
     for profile in profiles:

@@ -5,7 +5,7 @@ import numpy as np
 from fishassess.common.arrays import Array
 from fishassess.engines.likelihood.objective import IndexObjective
 from fishassess.engines.likelihood.valley import descend
-from fishassess.engines.results import Profile
+from fishassess.engines.results import LikelihoodProfile
 from fishassess.numerics.optimiser import Minima, information
 
 # Half the 95% point of chi-square with one degree of freedom.
@@ -18,7 +18,7 @@ _WIDENINGS = 5
 _LEAST_REACH = 0.1
 
 
-def profiles(objective: IndexObjective, optimum: Array, best: float, known: Array) -> list[Profile]:
+def profiles(objective: IndexObjective, optimum: Array, best: float, known: Array) -> list[LikelihoodProfile]:
     """`known` holds other good points, from which the nearest lends each fit a second start."""
     space = objective.model.space
     with np.errstate(all="ignore"):
@@ -29,7 +29,7 @@ def profiles(objective: IndexObjective, optimum: Array, best: float, known: Arra
 
 def _profile(
     objective: IndexObjective, optimum: Array, best: float, at: int, covariance: Array, known: Array
-) -> Profile:
+) -> LikelihoodProfile:
     space = objective.model.space
     bounds = np.array([space.lower[at], space.upper[at]])
     depletion = float(objective.model.simulate(space.values(optimum[None])).depletion[0])
@@ -53,7 +53,7 @@ def _profile(
     lower, upper = parameter.from_search(np.array([_crossing(grid, rise), _crossing(grid[::-1], rise[::-1])]))
     open_ends = bool(inside[0]), bool(inside[1])
     shares = _shares(objective, minima.points, optimum)
-    return Profile(parameter.name, parameter.from_search(grid), rise, shares, (lower, upper), open_ends)
+    return LikelihoodProfile(parameter.name, parameter.from_search(grid), rise, shares, (lower, upper), open_ends)
 
 
 def _held(objective: IndexObjective, at: int, grid: Array, starts: list[Array], depletion: float) -> Minima:

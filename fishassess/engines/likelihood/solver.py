@@ -18,7 +18,7 @@ from fishassess.engines.likelihood.trajectory import TrajectoryModel
 from fishassess.engines.likelihood.valley import descend
 from fishassess.engines.observations import unused_observations
 from fishassess.engines.parameter_listing import parameter_details, parameter_table
-from fishassess.engines.results import Draws, IndexFit, Profile, Refits, Restarts, Solution
+from fishassess.engines.results import Draws, IndexFit, LikelihoodProfile, Refits, Restarts, Solution
 from fishassess.numerics.optimiser import Minima
 
 _SEARCHES = 24
@@ -120,7 +120,7 @@ class _Fitted:
             for term in self.objective.terms
         ]
 
-    def profiles(self) -> tuple[list[Profile], list[Check]]:
+    def profiles(self) -> tuple[list[LikelihoodProfile], list[Check]]:
         best = float(self.minima.values[0])
         known = np.vstack([self.minima.points[self.minima.values < best + 20], self.candidates[:_SEARCHES]])
         found = profiles(self.objective, self.optimum, best, known)

@@ -26,7 +26,7 @@ class Cohorts(NamedTuple):
         return self.log_numbers[rows, groups] + time * self.log_survival[rows, groups]
 
 
-class Layout:
+class CohortLayout:
     """`group` is the group of each age, and `share` (years, ages) the part of its group that the age makes up."""
 
     def __init__(self, catch: Array) -> None:

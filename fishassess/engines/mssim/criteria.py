@@ -12,7 +12,7 @@ from fishassess.common.errors import bad_input, spans
 from fishassess.common.text import Share, Text
 from fishassess.engines.age.biology import table_by_age
 from fishassess.engines.age.catches import Catches
-from fishassess.engines.mssim.cohorts import Cohorts, Layout
+from fishassess.engines.mssim.cohorts import CohortLayout, Cohorts
 from fishassess.stock.case import Case
 from fishassess.stock.models.mssim import Anchor, MssimSettings
 
@@ -20,7 +20,7 @@ _MOST_INDIVIDUALS = 1e12
 
 
 @dataclass(frozen=True)
-class Criterion:
+class Constraint:
     """`holds` takes the numbers of `rows` at `time`, (rows, groups, particles), and gives flags (rows, particles)."""
 
     key: str
@@ -47,7 +47,7 @@ def _biomass_within(weight: Array, lowest: float, highest: float, numbers: Array
     return (biomass >= lowest) & (biomass <= highest)
 
 
-def _structure_within(layout: Layout, rows: slice, reference: Array, tolerance: float, numbers: Array) -> Flags:
+def _structure_within(layout: CohortLayout, rows: slice, reference: Array, tolerance: float, numbers: Array) -> Flags:
     structure = numbers[:, layout.group] * layout.share[rows, :, None] / numbers.sum(axis=1, keepdims=True)
     return np.sum((structure - reference) ** 2, axis=1) < tolerance**2
 
@@ -55,7 +55,7 @@ def _structure_within(layout: Layout, rows: slice, reference: Array, tolerance: 
 class Criteria:
     """`all` lists those on one year first, since they are the cheapest to test."""
 
-    def __init__(self, case: Case, settings: MssimSettings, catches: Catches, layout: Layout) -> None:
+    def __init__(self, case: Case, settings: MssimSettings, catches: Catches, layout: CohortLayout) -> None:
         self._case, self._catches, self._layout = case, catches, layout
         years = catches.years
         used = {position: anchor for position, anchor in enumerate(settings.anchors) if anchor.year in years}
@@ -86,7 +86,7 @@ class Criteria:
         self.all.append(self._biomass_between("biomass_range", label, slice(None), scale.time, lowest, highest))
         most = settings.max_recruits or _MOST_INDIVIDUALS / case.stock.units.individuals
         label = Text("At most {most} recruits", "A lo sumo {most} reclutas", most=most)
-        self.all.append(Criterion("max_recruits", label, slice(None), 0.0, partial(_recruits_within, most)))
+        self.all.append(Constraint("max_recruits", label, slice(None), 0.0, partial(_recruits_within, most)))
         self.checks = []
         if unused := {anchor.year for anchor in settings.anchors if anchor.year not in years}:
             finding = Text(
@@ -102,11 +102,11 @@ class Criteria:
 
     def _biomass_between(
         self, key: str, label: Text, rows: slice, time: float, lowest: float, highest: float
-    ) -> Criterion:
+    ) -> Constraint:
         weight = self._layout.by_group(self._catches.biology.weight_at(time))[rows]
-        return Criterion(key, label, rows, time, partial(_biomass_within, weight, lowest, highest))
+        return Constraint(key, label, rows, time, partial(_biomass_within, weight, lowest, highest))
 
-    def _near_biomass(self, anchor: Anchor, biomass: float) -> Criterion:
+    def _near_biomass(self, anchor: Anchor, biomass: float) -> Constraint:
         label = Text(
             "Biomass of {year} within {tolerance} of {biomass}",
             "Biomasa de {year} a menos del {tolerance} de {biomass}",
@@ -117,7 +117,7 @@ class Criteria:
         lowest, highest = biomass * (1 - anchor.biomass_tolerance), biomass * (1 + anchor.biomass_tolerance)
         return self._biomass_between(f"biomass_{anchor.year}", label, self._rows(anchor), anchor.time, lowest, highest)
 
-    def _near_structure(self, anchor: Anchor, position: int) -> Criterion:
+    def _near_structure(self, anchor: Anchor, position: int) -> Constraint:
         assert anchor.structure is not None
         path, ages = ("models", self._case.name, "anchors", position, "structure"), self._catches.stated_ages
         stated = table_by_age(anchor.structure, np.array([anchor.year]), ages, path, None)[0]
@@ -137,4 +137,4 @@ class Criteria:
             year=anchor.year,
             tolerance=anchor.structure_tolerance,
         )
-        return Criterion(f"structure_{anchor.year}", label, rows, anchor.time, holds)
+        return Constraint(f"structure_{anchor.year}", label, rows, anchor.time, holds)

@@ -10,7 +10,7 @@ from fishassess.common.arrays import Array, Integers
 from fishassess.common.checks import Check
 from fishassess.common.text import Share, Text
 from fishassess.engines.mssim.sampling import WANTED_EFFECTIVE_SIZE, Sample
-from fishassess.engines.mssim.target import Posterior
+from fishassess.engines.mssim.target import CohortPosterior
 
 PERCENTILES = (5, 25, 50, 75, 95)
 _USELESS_SIZE = 100
@@ -36,7 +36,7 @@ def overlap(prior: Array, posterior: Array) -> Array:
 class Diagnostics:
     """`prior` is the state of the draws that met the criteria, before any index; `posterior` that of the particles."""
 
-    target: Posterior
+    target: CohortPosterior
     sample: Sample
     prior: dict[str, Array]
     posterior: dict[str, Array]

@@ -28,13 +28,13 @@ from fishassess.engines.age.schedule import Schedule
 from fishassess.engines.age.sequential import CatchAtAgeModel
 from fishassess.engines.age.stock_recruit import fit_curve
 from fishassess.engines.labels import Label
-from fishassess.engines.mssim.cohorts import Layout
+from fishassess.engines.mssim.cohorts import CohortLayout
 from fishassess.engines.mssim.criteria import Criteria
 from fishassess.engines.mssim.diagnostics import Diagnostics
 from fishassess.engines.mssim.exhibits import posterior_exhibits
-from fishassess.engines.mssim.observations import Observations
+from fishassess.engines.mssim.observations import SurveyGroups
 from fishassess.engines.mssim.sampling import sample
-from fishassess.engines.mssim.target import Posterior
+from fishassess.engines.mssim.target import CohortPosterior
 from fishassess.engines.results import Draws, Series, Solution
 from fishassess.stock.case import Case
 from fishassess.stock.models.mssim import MssimSettings
@@ -70,9 +70,9 @@ class SequentialModel(CatchAtAgeModel):
         self.settings = settings = case.settings
         super().__init__(case, Catches(case, settings, estimates_mortality=True), settings.fbar_ages)
         self._require_catches()
-        self.layout = Layout(self.catches.numbers)
+        self.layout = CohortLayout(self.catches.numbers)
         self.criteria = Criteria(case, settings, self.catches, self.layout)
-        self.observations = Observations(case, settings, self.catches, self.layout)
+        self.observations = SurveyGroups(case, settings, self.catches, self.layout)
         self._pattern = self._stated_pattern()
 
     def _require_catches(self) -> None:
@@ -206,7 +206,7 @@ class SequentialModel(CatchAtAgeModel):
 
     def solve(self, run: Run) -> Solution:
         surveys = self.observations.surveys
-        posterior = Posterior(self.layout, self.settings.priors, self.criteria.all, surveys)
+        posterior = CohortPosterior(self.layout, self.settings.priors, self.criteria.all, surveys)
         sampled = sample(posterior, self.settings, run.replicates, run.seed)
         particles = self._described(sampled.particles)
         medians = _medians(particles)

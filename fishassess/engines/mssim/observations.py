@@ -10,7 +10,7 @@ from fishassess.common.errors import bad_input, spans
 from fishassess.common.text import Text
 from fishassess.engines.age.catches import Catches
 from fishassess.engines.age.index_cells import usable_cells
-from fishassess.engines.mssim.cohorts import Cohorts, Layout
+from fishassess.engines.mssim.cohorts import CohortLayout, Cohorts
 from fishassess.engines.mssim.criteria import biomass_of
 from fishassess.engines.results import IndexFit
 from fishassess.numerics.distributions import log_sd_from_cv
@@ -20,7 +20,7 @@ from fishassess.stock.models.mssim import MssimSettings
 
 
 @dataclass(frozen=True)
-class Survey:
+class SurveyGroup:
     """Observations that share a catchability: one age of an index, or an index of biomass.
 
     `rows` are the years observed. `weight` (years, groups) turns numbers into what is measured, and `group` is the
@@ -78,10 +78,10 @@ class Survey:
         return IndexFit(self.name, years, observed, np.exp(np.median(predicted, axis=1)), log_sd, self.age)
 
 
-class Observations:
-    def __init__(self, case: Case, settings: MssimSettings, catches: Catches, layout: Layout) -> None:
+class SurveyGroups:
+    def __init__(self, case: Case, settings: MssimSettings, catches: Catches, layout: CohortLayout) -> None:
         self._catches, self._layout, self._sd = catches, layout, settings.index_sd
-        self.surveys: list[Survey] = []
+        self.surveys: list[SurveyGroup] = []
         self.checks: list[Check] = []
         for name in dict.fromkeys(case.stock.indices if settings.indices is None else settings.indices):
             index = case.stock.indices[name]
@@ -102,7 +102,7 @@ class Observations:
             weight = layout.by_group(np.broadcast_to(ages == ages[column], layout.share.shape).astype(float))
             time, group = float(np.mean(index.fishing_period)), int(layout.group[column])
             self.surveys.append(
-                Survey(name, int(ages[column]), group, time, weight, rows, logs, np.full(len(rows), self._sd))
+                SurveyGroup(name, int(ages[column]), group, time, weight, rows, logs, np.full(len(rows), self._sd))
             )
 
     def _add_biomass(self, name: str, index: Index) -> None:
@@ -149,5 +149,7 @@ class Observations:
             rows, logs = np.array(used) - years[0], np.log([stated[year] for year in used])
             log_q = None if index.q is None else float(np.log(index.q))
             self.surveys.append(
-                Survey(name, None, None, index.year_fraction, self._layout.by_group(weight), rows, logs, log_sd, log_q)
+                SurveyGroup(
+                    name, None, None, index.year_fraction, self._layout.by_group(weight), rows, logs, log_sd, log_q
+                )
             )

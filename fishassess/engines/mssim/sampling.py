@@ -10,7 +10,7 @@ from fishassess.common.progress import report_progress
 from fishassess.common.streams import stream
 from fishassess.common.text import Text
 from fishassess.dynamics.sequential import backward_recursion, pool_oldest
-from fishassess.engines.mssim.target import Posterior
+from fishassess.engines.mssim.target import CohortPosterior
 from fishassess.numerics.tempering import ISLANDS, Reservoir, Tempered, decorrelate, spread_over_islands, temper
 from fishassess.stock.models.mssim import MssimPriors, MssimSettings
 
@@ -67,7 +67,7 @@ def _feasible_share(priors: MssimPriors) -> float:
     return float(np.mean(np.clip((1 - (deaths[1:] + deaths[:-1]) / 2 - lowest) / (highest - lowest), 0, 1)))
 
 
-def _prior_draws(posterior: Posterior, count: int, generator: np.random.Generator) -> tuple[Array, Array]:
+def _prior_draws(posterior: CohortPosterior, count: int, generator: np.random.Generator) -> tuple[Array, Array]:
     """Natural deaths and the last year's survival. Pairs that leave no fish to catch are drawn again."""
     layout, survival, deaths = posterior.layout, posterior.priors.survival, posterior.priors.natural_deaths
     natural = generator.uniform(*deaths, (layout.years, layout.groups, count))
@@ -81,7 +81,7 @@ def _prior_draws(posterior: Posterior, count: int, generator: np.random.Generato
     return natural.transpose(2, 0, 1), last.T
 
 
-def screen(posterior: Posterior, settings: MssimSettings, size: int, seed: int) -> Screening:
+def screen(posterior: CohortPosterior, settings: MssimSettings, size: int, seed: int) -> Screening:
     """Unless the sampler is plain SIR, drawing stops once there is an accepted draw for each particle."""
     layout, generator = posterior.layout, stream(seed, "mssim", "prior")
     reservoir = Reservoir((layout.years + 1, layout.groups), size, stream(seed, "mssim", "resampling"))
@@ -120,7 +120,7 @@ def screen(posterior: Posterior, settings: MssimSettings, size: int, seed: int) 
     return Screening(drawn, feasible, passed.tolist(), np.concatenate(kept, axis=-1), reservoir)
 
 
-def sample(posterior: Posterior, settings: MssimSettings, replicates: int, seed: int) -> Sample:
+def sample(posterior: CohortPosterior, settings: MssimSettings, replicates: int, seed: int) -> Sample:
     screening = screen(posterior, settings, max(settings.particles, replicates), seed)
     resampled = screening.reservoir.sample
     plain = Sample(screening, None, resampled, resampled[..., :replicates])

@@ -3,9 +3,9 @@
 import numpy as np
 
 from fishassess.common.arrays import Array
-from fishassess.engines.mssim.cohorts import Cohorts, Layout
-from fishassess.engines.mssim.criteria import Criterion
-from fishassess.engines.mssim.observations import Survey
+from fishassess.engines.mssim.cohorts import CohortLayout, Cohorts
+from fishassess.engines.mssim.criteria import Constraint
+from fishassess.engines.mssim.observations import SurveyGroup
 from fishassess.stock.models.mssim import MssimPriors
 
 _FIRST_STEP = 0.5
@@ -14,17 +14,19 @@ _WANTED_ACCEPTANCE = 0.35
 _BLOCK_VALUES = 200_000
 
 # Each survey with a draw of its log catchability for every particle.
-Catchabilities = list[tuple[Survey, Array]]
+Catchabilities = list[tuple[SurveyGroup, Array]]
 
 
-class Posterior:
+class CohortPosterior:
     """Given the catchabilities, cells of the grid two years apart are independent, so half of them move at once.
 
     Each cell is first accepted or refused on the terms that touch it alone. Its whole year is then accepted or
     refused on the criteria and the biomass indices (delayed acceptance; Christen & Fox 2005).
     """
 
-    def __init__(self, layout: Layout, priors: MssimPriors, criteria: list[Criterion], surveys: list[Survey]) -> None:
+    def __init__(
+        self, layout: CohortLayout, priors: MssimPriors, criteria: list[Constraint], surveys: list[SurveyGroup]
+    ) -> None:
         self.layout, self.priors, self.criteria, self.surveys = layout, priors, criteria, surveys
         # Tuned on the acceptance of all particles together, on which any one of them has next to no effect.
         self._steps = np.full((layout.years + 1, layout.groups, 1), _FIRST_STEP)

@@ -15,7 +15,7 @@ _COMMENT = re.compile(r"#(?!N/A).*")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?", re.ASCII)
 
 
-class Line(NamedTuple):
+class FileLine(NamedTuple):
     """`values` are the numbers that the line begins with, NaN for `NA`; `rest` is the words after them."""
 
     number: int
@@ -31,13 +31,13 @@ def _value(word: str) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def _line(number: int, text: str, has_commas: bool) -> Line:
+def _line(number: int, text: str, has_commas: bool) -> FileLine:
     bare = _COMMENT.sub("", text)
     words = (bare.replace(",", " ") if has_commas else bare).split()
     values: list[float] = []
     while len(values) < len(words) and (value := _value(words[len(values)])) is not None:
         values.append(value)
-    return Line(number, text.strip(), values, words[len(values) :])
+    return FileLine(number, text.strip(), values, words[len(values) :])
 
 
 def _separates_by_commas(lines: list[str]) -> bool:
@@ -62,7 +62,7 @@ class LowestoftFile:
     def warn(self, cause: Words, line: int, fix: Words = "") -> None:
         self._warnings.append(Problem(cause, fix, file=str(self.path), line=line))
 
-    def take(self, what: Words) -> Line:
+    def take(self, what: Words) -> FileLine:
         if not self.lines:
             cause = Text("the file ends where {what} should follow", "el archivo termina donde falta {what}", what=what)
             raise self.error(cause, Text("Complete it, or correct its header.", "Complételo, o corrija su encabezado."))
@@ -70,7 +70,7 @@ class LowestoftFile:
         self._at = line.number
         return line
 
-    def too_few(self, count: int, what: Words, line: Line) -> InputError:
+    def too_few(self, count: int, what: Words, line: FileLine) -> InputError:
         cause = Text(
             "expected {count} number(s) for {what}",
             "se esperaba(n) {count} número(s) para {what}",
@@ -90,7 +90,7 @@ class LowestoftFile:
             raise self.too_few(count, what, line)
         return line.values[:count]
 
-    def row(self, count: int, what: Words) -> Line:
+    def row(self, count: int, what: Words) -> FileLine:
         """At least `count` values on one line, or exactly as many on several."""
         first = line = self.take(what)
         values = list(first.values)

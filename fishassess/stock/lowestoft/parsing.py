@@ -8,7 +8,7 @@ from typing import Any
 from fishassess.common import limits
 from fishassess.common.errors import Problem, spans
 from fishassess.common.text import Text
-from fishassess.stock.lowestoft.lines import Line, LowestoftFile
+from fishassess.stock.lowestoft.lines import FileLine, LowestoftFile
 
 Row = list[float | None]
 
@@ -53,7 +53,7 @@ def _present(values: list[float]) -> Row:
     return [value if value >= 0 else None for value in values]
 
 
-def leads_with_years(file: LowestoftFile, rows: dict[int, Line]) -> bool:
+def leads_with_years(file: LowestoftFile, rows: dict[int, FileLine]) -> bool:
     leading = [line.values[0] for line in rows.values()]
     if leading == list(rows):
         return True
@@ -68,7 +68,7 @@ def leads_with_years(file: LowestoftFile, rows: dict[int, Line]) -> bool:
     return False
 
 
-def cut_rows(file: LowestoftFile, rows: dict[int, Line], width: int, is_catch: bool = False) -> dict[int, Row]:
+def cut_rows(file: LowestoftFile, rows: dict[int, FileLine], width: int, is_catch: bool = False) -> dict[int, Row]:
     """Each row's first `width` values. More in every row of a catch, unless they are its sums, are lost ages."""
     longer = [line for line in rows.values() if len(line.values) > width]
     is_sum = all(math.isclose(line.values[width], sum(line.values[:width]), rel_tol=0.01) for line in longer)
