@@ -14,6 +14,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+from engines import yardstick
 
 import fishassess
 
@@ -67,12 +68,11 @@ def main() -> None:
     against_release(card)
     if "--release-only" in sys.argv:
         card.finish()
-    card.row("fishassess --help", whole_process("--help")[0], "s", 0.3)
-    card.row("Ling schaefer, 1,000 replicates, without plots", whole_process(*ling, "--no-plots")[0], "s", 1.2)
-    card.row("Ling schaefer, 1,000 replicates, with plots", whole_process(*ling)[0], "s", 2.5)
-    card.row(
-        "fishassess batch configs/ci.yaml", whole_process("batch", ROOT / "configs/ci.yaml", repeats=1)[0], "s", 60
-    )
+    card.row("The loop over scipy.optimize", whole := yardstick(), "s")
+    card.time("fishassess --help", whole_process("--help")[0], whole, 10)
+    card.time("Ling schaefer, 1,000 draws, without plots", whole_process(*ling, "--no-plots")[0], whole, 40)
+    card.time("Ling schaefer, 1,000 draws, with plots", whole_process(*ling)[0], whole, 70)
+    card.time("batch configs/ci.yaml", whole_process("batch", ROOT / "configs/ci.yaml", repeats=1)[0], whole, 2000)
 
     stocks = {years: stock_of(years) for years in (40, 400)}
     with tempfile.TemporaryDirectory() as folder:

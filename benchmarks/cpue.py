@@ -2,7 +2,8 @@
 
     python benchmarks/cpue.py [TRIPS]
 
-Exits with 1 if a case takes over 10 s or 1 GB, or misses the simulated trend. Needs Linux or macOS.
+Exits with 1 if a case takes over three times the loop over scipy.optimize or 1 GB, or misses the simulated trend.
+Needs Linux or macOS.
 """
 
 import json
@@ -15,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
-MOST_SECONDS, MOST_BYTES = 10, 1e9
+MOST_YARDSTICKS, MOST_BYTES = 3, 1e9
 YEARS, DECLINE = 25, 0.03
 CASES = {
     "factors": "log(cpue) ~ year + area + quarter + fleet + area:quarter + quarter:fleet",
@@ -39,7 +40,7 @@ def write_trips(path: Path, count: int) -> None:
                 file.write("{},A{},{},F{},V{},{:.0f},{:.1f},{:.2f},{:.4f}\n".format(*row))
 
 
-def measure(trips: Path, formula: str) -> bool:
+def measure(trips: Path, formula: str, whole: float) -> bool:
     command = [sys.executable, "-m", "fishassess", "cpue", trips, "--formula", formula, "--out", trips.parent]
     began = time.perf_counter()
     process = subprocess.Popen([str(part) for part in command], stdout=subprocess.DEVNULL)
@@ -51,12 +52,16 @@ def measure(trips: Path, formula: str) -> bool:
     index = json.loads((trips.parent / trips.stem / "cpue.json").read_text())["index"]
     decline = -np.polyfit(range(YEARS), np.log([entry["value"] for entry in index.values()]), 1)[0]
     processor = usage.ru_utime + usage.ru_stime
+    print(f"{seconds / whole:.2f} times the loop, ", end="")
     print(f"{seconds:.1f} s ({processor:.1f} s of CPU), {peak / 1e6:.0f} MB, decline {decline:.4f} (true {DECLINE})")
-    return bool(seconds <= MOST_SECONDS and peak <= MOST_BYTES and abs(decline - DECLINE) < 0.005)
+    return bool(seconds <= MOST_YARDSTICKS * whole and peak <= MOST_BYTES and abs(decline - DECLINE) < 0.005)
 
 
 def main() -> int:
     count = int(sys.argv[1]) if len(sys.argv) > 1 else 1_000_000
+    # In a process of its own, which keeps this one small.
+    asking = [sys.executable, "-c", "from engines import yardstick; print(yardstick())"]
+    whole = float(subprocess.run(asking, cwd=Path(__file__).parent, capture_output=True, check=True).stdout)
     with tempfile.TemporaryDirectory() as folder:
         trips = Path(folder, "trips.csv")
         write_trips(trips, count)
@@ -64,7 +69,7 @@ def main() -> int:
         passed = []
         for name, formula in CASES.items():
             print(f"{name}: ", end="", flush=True)
-            passed.append(measure(trips, formula))
+            passed.append(measure(trips, formula, whole))
     return 0 if all(passed) else 1
 
 

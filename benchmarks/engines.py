@@ -1,4 +1,4 @@
-"""CPU time of the engines within one process: python benchmarks/engines.py"""
+"""CPU time of the engines, as shares of a plain scipy loop in the same run: python benchmarks/engines.py"""
 
 from measuring import ROOT, Scorecard, cpu_seconds
 
@@ -36,22 +36,26 @@ def scipy_loop(fit: fishassess.Fit) -> None:
 
 
 def yardstick() -> float:
-    """CPU seconds of the loop over scipy.optimize, against which other rows state their limits."""
+    """CPU seconds of the loop over scipy.optimize, against which times state their limits."""
     schaefer = fishassess.fit(ROOT / "stocks/ling.yaml", "schaefer", replicates=0)
     return cpu_seconds(lambda: scipy_loop(schaefer), 1)
 
 
 def main() -> None:
-    card = Scorecard()
+    card, whole = Scorecard(), yardstick()
+    card.row("Ling schaefer, 1,000 refits as a loop over scipy.optimize", whole, "s")
     schaefer, aspm = (fishassess.fit(ROOT / "stocks/ling.yaml", name, replicates=0) for name in ("schaefer", "aspm"))
-    card.row("Ling schaefer, 1,000 refits", cpu_seconds(lambda: refits(schaefer, "parametric")), "s", 0.13)
-    card.row("  as a loop over scipy.optimize", cpu_seconds(lambda: scipy_loop(schaefer), 1), "s")
-    card.row("Ling aspm, 1,000 refits", cpu_seconds(lambda: refits(aspm, "parametric")), "s", 1.2)
-    hake = fishassess.load_stock(ROOT / "stocks/hake_south.yaml")
+    ling, hake = schaefer.stock, fishassess.load_stock(ROOT / "stocks/hake_south.yaml")
     xsa = fishassess.fit(hake, replicates=0)
-    card.row("Hake xsa, one fit", cpu_seconds(lambda: fishassess.fit(hake, replicates=0)), "s", 0.05)
-    card.row("Hake xsa, 1,000 refits", cpu_seconds(lambda: refits(xsa, "residual")), "s", 4)
-    card.row("Hake, 18 CBAs and 36 options, 1,000 simulations", cpu_seconds(lambda: fishassess.risk(xsa)), "s", 1)
+    for name, work, percent in (
+        ("Ling schaefer, 1,000 refits", lambda: refits(schaefer, "parametric"), 2.3),
+        ("Ling schaefer, a default fit with 1,000 draws", lambda: fishassess.fit(ling), 10),
+        ("Ling aspm, 1,000 refits", lambda: refits(aspm, "parametric"), 30),
+        ("Hake xsa, one fit with its checks", lambda: fishassess.fit(hake, replicates=0), 3),
+        ("Hake xsa, 1,000 refits", lambda: refits(xsa, "residual"), 30),
+        ("Hake, 18 CBAs and 36 options, 1,000 simulations", lambda: fishassess.risk(xsa), 50),
+    ):
+        card.time(name, cpu_seconds(work), whole, percent)
     card.finish()
 
 

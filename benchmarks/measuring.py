@@ -51,5 +51,9 @@ class Scorecard:
         verdict = "" if limit is None else f"limit {limit:g}" + (": MISSED" if over else "")
         print(f"{name:<62}{figure:>9.3g} {unit:<8}{verdict}", flush=True)
 
+    def time(self, name: str, seconds: float, whole: float, percent: float | None = None) -> None:
+        """A time, with its limit as a share of the yardstick `whole` from the same run."""
+        self.row(f"{name} ({seconds:.3g} s)", 100 * seconds / whole, "%", percent)
+
     def finish(self) -> None:
         sys.exit(int(self._missed))
