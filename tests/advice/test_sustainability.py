@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.optimize import linprog
+from typer.testing import CliRunner
 
 import fishassess
 from fishassess.advice.sustainability.adaptive import most_likely_accessibility
@@ -11,10 +12,11 @@ from fishassess.advice.sustainability.extraction import RecentMortality
 from fishassess.advice.sustainability.indicators import Limits
 from fishassess.advice.sustainability.productivity import stated_productivity
 from fishassess.api.sustainability import assess_sustainability, sustainability, sustainability_limits
+from fishassess.cli.main import app
 from fishassess.dynamics.ergodic import recruits_by_balance, spawners_at_replacement, stable_structure
 from fishassess.dynamics.fishing import Continuous, Pulse
 from fishassess.engines.results import Draws, Replicates
-from tests.support import STOCKS, codes, run_cli, shipped, shipped_fit
+from tests.support import STOCKS, codes, shipped, shipped_fit
 
 PRINTED_BETAS = [0.00305, 0.18755, 1.57943, 4.02180, 7.05298, 9.75688, 15.22872]
 
@@ -221,13 +223,17 @@ def test_unusable_settings_are_refused(block, message):
 
 
 def test_the_command(tmp_path):
-    common = ("sustainability", STOCKS / "hake_south.yaml", "--model", "xsa", "--replicates", 0, "--no-plots")
-    done = run_cli(*common, "--json", "--pattern", "0,1; 0,2; 0,2; 0,2; 0,2; 0,2; 0,3", cwd=tmp_path)
+    def invoke(*flags):
+        common = "sustainability", STOCKS / "hake_south.yaml", "--model", "xsa", "--replicates", 0, "--no-plots"
+        return CliRunner().invoke(app, [*map(str, (*common, "--out", tmp_path, *flags))], catch_exceptions=False)
+
+    done = invoke("--json", "--pattern", "0,1; 0,2; 0,2; 0,2; 0,2; 0,2; 0,3")
     stock = json.loads(done.stdout)["stocks"][0]
     assert {"survival_norm", "omega1", "omega1_star"} <= stock["sustainability"]["limits"].keys()
     assert stock["models"]["xsa"]["sustainability"]["pattern"]["extraction"]["7"] == 0.3
-    assert "Riesgo de no sostenibilidad" in run_cli(*common, "--lang", "es", cwd=tmp_path).stdout
-    assert run_cli(*common, "--pattern", "4,5,7", cwd=tmp_path).returncode == 2
+    assert "Riesgo de no sostenibilidad" in invoke("--lang", "es").stdout
+    with pytest.raises(fishassess.InputError, match="not a list of proportions"):
+        invoke("--pattern", "4,5,7")
 
 
 def with_last_survival(survival):
