@@ -100,7 +100,9 @@ def unmoved(starts):
 
 def test_only_refits_that_do_not_settle_get_the_slower_exact_slopes(monkeypatch):
     solution = regression().solve(Run(replicates=0))
-    calls = stalling(monkeypatch, solver, lambda starts: replace(unmoved(starts), converged=np.arange(len(starts)) == 0))
+    calls = stalling(
+        monkeypatch, solver, lambda starts: replace(unmoved(starts), converged=np.arange(len(starts)) == 0)
+    )
     monkeypatch.setattr(solver, "_BATCH", 9)
     refits = solution.refit([np.tile(LOGS, (5, 1))], Steady())
     asked = [(rows.tolist(), central) for _, (_, _, rows, central, _), _ in calls]
@@ -207,7 +209,11 @@ def test_a_size_is_solved_for_each_depletion_and_never_one_that_collapses():
 def test_a_narrow_valley_is_searched_again_by_depletion(monkeypatch, steepness, converged, gain, is_moved):
     class Steep(LogLinear):
         def simulate(self, values):
-            return super().simulate(values)._replace(depletion=0.2 * np.exp(np.minimum(steepness * np.log(values["K"] / 2000), 99)))
+            return (
+                super()
+                .simulate(values)
+                ._replace(depletion=0.2 * np.exp(np.minimum(steepness * np.log(values["K"] / 2000), 99)))
+            )
 
     def search(objective, starts, lower, upper, *arguments, **keys):
         if isinstance(objective, IndexObjective):

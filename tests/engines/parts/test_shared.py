@@ -45,16 +45,13 @@ def test_which_observations_fall_within_a_model():
 
 
 @pytest.mark.parametrize(
-    ("catch", "q", "expected"),
-    [(120, None, (60, 240_000)), (120, 0.2, (60, 450_000)), (0, 0.2, (45, 450_000)), (0, None, (1, 1e9))],
+    ("catch", "known", "expected"),
+    [(120, False, (60, 240_000)), (120, True, (60, 450_000)), (0, True, (40, 450_000)), (0, False, (1, 1e9))],
 )
-def test_default_bounds_on_size_are_wide_of_the_catch_and_of_a_survey(catch, q, expected):
-    indices = {"cpue": {"values": {1980: 400, 1981: 900}, "q": q}}
-    if q:
-        indices["larger"] = {"values": {1980: 2400 * (catch == 0) or 2}, "q": 0.6}
-    case = case_of(biomass_document(indices, catch=[catch / 4, catch]))
-    lower = 40 if q and not catch else expected[0]
-    assert plausible_biomass(case, observations_of(case, case.years), {}) == approx((lower, expected[1]), rel=1e-12)
+def test_default_bounds_on_size_are_wide_of_the_catch_and_of_a_survey(catch, known, expected):
+    indices = {"a": {"values": {1980: 400, 1981: 900}, "q": 0.2}, "b": {"values": {1980: 2400}, "q": 0.6}}
+    case = case_of(biomass_document(indices if known else {"a": {"values": {1980: 9}}}, catch=[catch / 4, catch]))
+    assert plausible_biomass(case, observations_of(case, case.years), {}) == approx(expected, rel=1e-12)
 
 
 def test_stated_cvs_are_added_to_the_variance_or_weigh_it():
@@ -110,7 +107,8 @@ def test_a_setting_that_cannot_hold_is_refused(setting, words):
 
 
 @pytest.mark.parametrize(
-    ("name", "family"), [("process_sd", "root_inverse_gamma"), ("sigma_a", "root_inverse_gamma"), ("K", "inverse_gamma")]
+    ("name", "family"),
+    [("process_sd", "root_inverse_gamma"), ("sigma_a", "root_inverse_gamma"), ("K", "inverse_gamma")],
 )
 def test_an_inverse_gamma_is_for_the_variance_only_of_an_error(name, family):
     prior = {"distribution": "inverse_gamma", "shape": 4, "rate": 0.3}
