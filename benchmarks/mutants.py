@@ -166,6 +166,8 @@ def main() -> None:
     parser.add_argument("--listed", action="store_true", help="the mutants of listed_mutants.json are among the count")
     parser.add_argument("--map", type=Path, help="keeps the map of tests to lines between runs of unchanged source")
     options, began = parser.parse_args(), time.time()
+    # Or each mutant would compile the whole package again.
+    sys.dont_write_bytecode = False
     with tempfile.TemporaryDirectory() as scratch:
         if not (path := options.map or Path(scratch, "map.json")).exists():
             map_tests(path)

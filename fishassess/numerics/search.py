@@ -89,7 +89,10 @@ def maximise(function: Callable[[Array], Array], grid: Array, count: int, steps:
     for _ in range(steps):
         mirrored = lower + upper - inner
         value = function(mirrored)
-        winner, loser = np.where(value > inner_value, [mirrored, inner], [inner, mirrored])
+        # Where both lie on a flat beyond a cliff, the maximum is on the side of the best point of the grid.
+        nearer = np.abs(mirrored - grid[best]) < np.abs(inner - grid[best])
+        better = (value > inner_value) | ((value == inner_value) & nearer)
+        winner, loser = np.where(better, [mirrored, inner], [inner, mirrored])
         lower, upper = np.where(loser < winner, loser, lower), np.where(loser < winner, upper, loser)
         inner, inner_value = winner, np.maximum(value, inner_value)
     return inner

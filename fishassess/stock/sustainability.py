@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from fishassess.common import limits
 from fishassess.common.errors import bad_input
+from fishassess.common.text import Text
 from fishassess.stock.section import Probability, Section, Span
 from fishassess.stock.table_fields import AmountsByAge, ProportionsByAge
 from fishassess.stock.tables import Provenance
@@ -68,7 +69,13 @@ class Sustainability(Section):
     @model_validator(mode="after")
     def _has_one_origin(self) -> Self:
         if len(stated := sorted(self.model_fields_set & {"reproduction", "betas", "curve"})) > 1:
-            raise bad_input(f"`{stated[0]}` and `{stated[1]}` both give the betas", "Keep one.", stated[1])
+            cause = Text(
+                "`{one}` and `{other}` both give the betas",
+                "`{one}` y `{other}` dan ambos los betas",
+                one=stated[0],
+                other=stated[1],
+            )
+            raise bad_input(cause, Text("Keep one.", "Deje uno."), stated[1])
         return self
 
     @property

@@ -57,7 +57,7 @@ models:
   xsa:
     engine: xsa
     # These suit the numbers above; set them again for your ages. `fit` says if the result hangs on them.
-    plus_group: 6           # older ages are summed into it; the age before it needs a catch in every year
+    # plus_group: 5         # older ages are summed into it; the age before it needs a catch in every year
     fbar_ages: [3, 5]       # the ages that make up most of the catch
     q_plateau_age: 4        # older ages share this age's catchability; keep it below the oldest true age
     f_shrink_ages: 2        # the oldest age's F is drawn to this many before it, all fully selected
