@@ -35,7 +35,7 @@ def test_one_bad_stock_does_not_stop_the_rest(folder):
 
 
 def test_a_baseline_catches_a_changed_result(folder):
-    checked = ("--baseline", "baseline.json", "--workers", 1)
+    checked = ("--baseline", "baseline.json", "--workers", 1, "--replicates", 0)
     assert batch(folder, *checked, "--save-baseline").returncode == 0
     assert batch(folder, *checked).returncode == 0
     assert batch(folder, *checked, "--strict").returncode == 4

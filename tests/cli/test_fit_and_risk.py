@@ -97,10 +97,11 @@ def test_flags_override_the_profile_which_overrides_the_file(folder):
 
 def test_exit_codes(folder):
     hake = STOCKS / "hake_zcpau.yaml"
-    assert run_cli("fit", hake, *QUICK, cwd=folder).returncode == 0
-    assert run_cli("fit", hake, "--strict", *QUICK, cwd=folder).returncode == 4
+    point = ("--replicates", 0, "--no-plots")
+    assert run_cli("fit", hake, *point, cwd=folder).returncode == 0
+    assert run_cli("fit", hake, "--strict", *point, cwd=folder).returncode == 4
     assert run_cli("fit", hake, "--replicates", -1, cwd=folder).returncode == 2
-    done = run_cli("fit", "stocks/lign.yaml", hake, "--model", "schaefer", *QUICK, cwd=folder)
+    done = run_cli("fit", "stocks/lign.yaml", hake, "--model", "schaefer", *point, cwd=folder)
     assert done.returncode == 2
     assert "Did you mean 'ling.yaml'?" in done.stderr
     assert "Common Fishing Zone" in done.stdout

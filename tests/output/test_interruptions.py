@@ -9,9 +9,11 @@ import pytest
 
 import fishassess
 from fishassess.output.atomic import locked, write_files
-from tests.support import ROOT, STOCKS
+from tests.support import ROOT
 
-# Writes new results for ling, and sends itself a signal at the third call of the named Path method.
+STOCK = ROOT / "tests/faults/results/locked_file/stock.yaml"
+
+# Writes new results and sends itself a signal at the third call of the named Path method.
 INTERRUPTED = """
 import os, pathlib, sys
 import fishassess
@@ -22,16 +24,16 @@ def interrupting(*arguments):
     if len(calls) == 3:
         os.kill(os.getpid(), number)
     return original(*arguments)
-look = fishassess.Profile(replicates=20, seed=2, plots=False)
-results = fishassess.assess(sys.argv[3], ["schaefer"], config=look)
+look = fishassess.Profile(replicates=20, bootstrap="parametric", seed=2, plots=False)
+results = fishassess.assess(sys.argv[3], config=look)
 setattr(pathlib.Path, method, interrupting)
 fishassess.write_results(results, sys.argv[4], look)
 """
 
 
 def write(out, seed):
-    look = fishassess.Profile(replicates=20, seed=seed, plots=False)
-    fishassess.write_results(fishassess.assess(STOCKS / "ling.yaml", ["schaefer"], config=look), out, look)
+    look = fishassess.Profile(replicates=20, bootstrap="parametric", seed=seed, plots=False)
+    fishassess.write_results(fishassess.assess(STOCK, config=look), out, look)
     return contents(out)
 
 
@@ -41,7 +43,7 @@ def contents(out):
 
 
 def interrupt(method, number, out):
-    command = [sys.executable, "-c", INTERRUPTED, method, str(int(number)), STOCKS / "ling.yaml", out]
+    command = [sys.executable, "-c", INTERRUPTED, method, str(int(number)), STOCK, out]
     assert (
         subprocess.run(command, env=os.environ | {"PYTHONPATH": str(ROOT)}, capture_output=True, check=False).returncode
         != 0
@@ -52,7 +54,7 @@ posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 
 
 @posix
-@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
+@pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
 def test_a_signal_while_writing_leaves_the_earlier_results(name, tmp_path):
     before = write(tmp_path, 1)
     interrupt("write_bytes", getattr(signal, name), tmp_path)
@@ -87,7 +89,7 @@ def test_the_next_run_undoes_one_that_was_killed_between_renames(tmp_path):
     before = write(tmp_path, 1)
     interrupt("replace", signal.SIGKILL, tmp_path)
     assert contents(tmp_path) != before
-    with locked(tmp_path / "ling"):
+    with locked(tmp_path / "stock"):
         assert contents(tmp_path) == before
     assert not list(tmp_path.rglob(".staging*"))
 

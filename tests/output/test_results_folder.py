@@ -12,7 +12,7 @@ import fishassess
 from fishassess.common.checks import Check
 from tests.support import ROOT, run_cli, simulated_document
 
-LOOK = fishassess.Profile(replicates=20, plots=False)
+LOOK = fishassess.Profile(replicates=20, bootstrap="parametric", plots=False)
 REPORT = {"report.html": b"page", "figures/one.png": b"figure"}
 
 
