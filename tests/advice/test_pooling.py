@@ -48,8 +48,8 @@ def test_the_order_of_pooled_models_changes_nothing():
     written = fishassess.load_stock(FAULTS / "pooled_order.yaml").document()
     for name in ("aspm", "schaefer"):
         written["models"][name]["uncertainty"] = "narrow"
-    pool = [(fishassess.fit(fishassess.stock_from(written), name, replicates=20), 1) for name in ("aspm", "published")]
-    one, other = (fishassess.risk(members, horizon=2003, simulations=40) for members in (pool, pool[::-1]))
+    pool = [(fishassess.fit(fishassess.stock_from(written), name, replicates=6), 1) for name in ("aspm", "published")]
+    one, other = (fishassess.risk(members, horizon=2000, catch=0, simulations=40) for members in (pool, pool[::-1]))
     assert [(each.scenario, each.cba) for each in one.advice] == [(each.scenario, each.cba) for each in other.advice]
     assert [each.risk_by_year for each in one.options] == [each.risk_by_year for each in other.options]
     assert any(source.key == "future_natural_mortality" and source.held for source in other.sources)

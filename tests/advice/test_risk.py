@@ -157,6 +157,6 @@ def test_a_capped_rule_with_a_quota_on_top_settles_where_the_uncapped_one_does()
 def test_doubtful_questions_get_a_caveat():
     assert "target_tiny" in codes(fishassess.risk(shipped_fit("ling", "published"), 30))
     mixed = [(shipped_fit("ling", name), 1) for name in ("published", "aspm")]
-    assert fishassess.risk(mixed, "100kt", simulations=20).verdict == "unreliable"
+    assert fishassess.risk(mixed, "100kt", horizon=2000, catch=0, simulations=20).verdict == "unreliable"
     with pytest.raises(fishassess.InputError, match="looks like a list"):
         fishassess.risk(mixed[0][0], catch="19000,23400")

@@ -23,7 +23,7 @@ from fishassess.dynamics.fishing import Continuous, Pulse
 from fishassess.engines.results import Draws
 from fishassess.stock.sustainability import Adaptive, FromCurve, MaxRisks, Sustainability
 from tests.closed_loop.loops import MATURITY, WEIGHT, age_document, beverton_holt
-from tests.support import fit_document, simulated_document
+from tests.support import simulated_document
 
 # At a survival of one half a recruit is 1, 0.5 and 0.5 fish, and leaves one recruit.
 THREE_AGES = Productivity("betas", "", np.arange(2, 5), True, np.array([0.1, 0.4, 1.4]), np.array([1.0, 2, 4]))
@@ -107,8 +107,7 @@ def test_without_ages_in_the_biology_they_are_those_of_the_betas_or_the_catch():
 def test_betas_from_a_curve_are_its_recruits_for_each_spawner():
     document = age_document()
     document["biology"]["spawning_time"] = 0.4
-    document["models"] = {"aspm": document["models"]["aspm"] | {"parameters": {"h": 0.7, "R0": 1e3}}}
-    fit = fit_document(document)
+    fit = fishassess.fit(fishassess.stock_from(document), "aspm", replicates=0)
     spawners = WEIGHT * MATURITY * np.exp(-0.1)
     for depletion, share in ((0.35, beverton_holt(0.35) / 0.35), (0, 2800 / 0.3)):
         found = curve_productivity(fit, fit.model, FromCurve(min_depletion=depletion))

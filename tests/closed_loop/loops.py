@@ -73,7 +73,7 @@ def age_document(recruits_of=beverton_holt, unit=1.0, sd=0.0, **block):
             "survey": {"timing": 0.5, "at_age": table(survey)},
         },
         "models": {
-            "aspm": {"engine": "aspm", "indices": "cpue", "parameters": {"h": 0.7}},
+            "aspm": {"engine": "aspm", "indices": "cpue", "parameters": {"h": 0.7, "R0": 1000}},
             "xsa": {"engine": "xsa", "indices": "survey", "fbar_ages": [3, 5], "recruitment": "beverton_holt"} | plain,
             "sam": {"engine": "sam", "indices": "survey", "fbar_ages": [3, 5]},
         },

@@ -83,6 +83,7 @@ def test_nothing_depends_on_the_unit_of_an_index(model):
     for unit in (1e-3, 1e4):
         document = document_of(model, unit=unit, procedures=procedures, operating_models={model: {}})
         document["models"].get("xsa", {}).pop("tolerance", None)
+        document["models"].get("aspm", {}).get("parameters", {}).pop("R0", None)
         found.append(run(document, simulations=2, horizon=horizon, paths=2))
     for name in procedures:
         assert paths_of(found[0], name, "quota") == pytest.approx(paths_of(found[1], name, "quota"), rel=1e-3)

@@ -33,3 +33,10 @@ def test_nothing_depends_on_the_unit_of_an_index(method):
     for name in RULES:
         assert first[name]["quota"] == pytest.approx(second[name]["quota"], rel=1e-3)
         assert np.ptp(first[name]["quota"][:, -1]) > 0
+
+
+def test_without_noise_fmsy_ends_at_bmsy_for_mssim():
+    procedures = {"msy": {"rule": {"f": "Fmsy", "trigger": "0.001B0"}, "assess": "perfect"}}
+    world, found = loops(usual("mssim"), procedures=procedures, horizon=2120, recruitment={"sigma": 0})
+    for measure, point in (("biomass", "Bmsy"), ("rate", "Fmsy"), ("catch", "MSY")):
+        assert found["msy"][measure][:, -1] == pytest.approx(world.draws.estimates[point], rel=1e-3)

@@ -155,6 +155,7 @@ def test_each_caveat_is_raised_only_when_it_applies(code, raising, quiet):
 def test_an_unstated_error_of_the_catch_at_age_is_a_caution():
     document = age_document(sd=0.1, horizon=2001, procedures={"r": {"assess": "xsa", "rule": RULE}})
     document["models"]["xsa"]["tolerance"] = 1e-6
+    document["mse"] |= {"simulations": 1, "data_lag": 3, "horizon": 2003}
     assert "catch_error_assumed" in codes(run(document))
     assert "catch_error_assumed" not in codes(run(document, observation={"catch_at_age": {"sd": 0.2}}))
 

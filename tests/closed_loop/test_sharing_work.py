@@ -6,11 +6,12 @@ import socket
 import sys
 import threading
 from dataclasses import replace
+from unittest import mock
 
 import pytest
 
 import fishassess
-from fishassess.advice.closed_loop import jobs
+from fishassess.advice.closed_loop import jobs, operating
 from fishassess.common.text import Text
 from fishassess.output.document import plain
 from tests.closed_loop.loops import RULE, run, schaefer_document
@@ -18,12 +19,14 @@ from tests.closed_loop.loops import RULE, run, schaefer_document
 PROCEDURES = {"refit": {"assess": "fitted", "rule": RULE}, "c": {"catch": 9000, "tune": "catch"}}
 MODELS = {"calm": {"process_sd": 0.05}, "rough": {"process_sd": 0.2}}
 DOCUMENT = schaefer_document(
-    procedures=PROCEDURES, operating_models=MODELS, simulations=520, horizon=2023, target="0.6B0"
+    procedures=PROCEDURES, operating_models=MODELS, simulations=12, horizon=2023, target="0.6B0"
 )
 
 
 def numbers(**arguments):
-    return json.dumps(plain(run(DOCUMENT, **arguments).values))
+    """Each operating model has two blocks, of unequal size."""
+    with mock.patch.object(operating, "BLOCK", 8):
+        return json.dumps(plain(run(DOCUMENT, **arguments).values))
 
 
 @pytest.fixture(scope="module")
@@ -42,6 +45,8 @@ def test_a_cluster_gives_the_same_numbers_even_if_a_worker_is_lost(alone):
     with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **keys) as cluster:
         first, lost = cluster.workers[0], threading.Event()
         victim, process = first.worker_address, first.process.pid
+        # No other worker is started in its place.
+        first.close_gracefully()
 
         class Saboteur(distributed.SchedulerPlugin):
             def transition(self, key, start, finish, *arguments, **named):

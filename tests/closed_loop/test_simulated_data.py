@@ -117,7 +117,6 @@ class Constant(World):
 def test_errors_from_known_random_numbers():
     observation = {"cpue": {"sd": 0.1, "trend": 0.25}, "catch": {"sd": 0.05, "reported": 0.8}}
     document = age_document(observation=observation, implementation={"bias": 1.2, "sd": 0.4})
-    document["models"]["aspm"]["parameters"]["R0"] = 1000
     world = Constant(**vars(next(set_up(document)[0].main.worlds())))
     assert world.overshoot() == approx(1.2 * np.exp(0.72))
     assert world.errors("survey", 0.3, 2, 0.6)[:2, 0] == approx([0.6, 0.3 * (1.2 + 1.6)])

@@ -84,7 +84,6 @@ def test_an_index_goes_on_at_its_own_rhythm_if_it_has_a_value_in_the_last_three_
 
 def test_an_index_at_age_is_read_in_weight():
     document = age_document()
-    document["models"]["aspm"]["parameters"]["R0"] = 1000
     document["indices"]["cpue"]["detection_limit"] = 1e-3
     study, _ = set_up(document)
     (numbers, _, total), history = age_history(beverton_holt), index_history(study, "survey")
