@@ -50,6 +50,7 @@ _DIGIT = re.compile(r"\d")
 # A whole row in one cell, as when it was typed with another separator.
 _RUN_TOGETHER = re.compile(r"\W*\d{4}(?:\s*\(.*?\))?[\s*,;|:]+\d|(?:[^,;|\t]*[,;|\t]){2,}\d[\d.,]*$")
 _TWO_WORDS = re.compile(r"[^\W\d]{2}.*\s.*[^\W\d]{2}")
+_FULL_DATE = re.compile(r"(\d\d?[-/]\d\d?[-/]20\d\d|20\d\d-\d\d-\d\d)( [\d:]+)?")
 _SCALED_UNIT = re.compile(r"\W*10*\W*[^\W\d]")
 _LINES_SHOWN = 8
 
@@ -97,7 +98,8 @@ def reason_to_pass(label: str, values: Sequence[str], at_top: bool) -> Reason | 
         return "units"
     if at_top and filled and all(_SCALED_UNIT.match(text) or not resembles_value(text) for text in numeric):
         return "units"
-    is_prose = all(not resembles_value(text) and _TWO_WORDS.search(f"{label} {text}") for text in numeric)
+    undated = [text for text in numeric if not (label and _FULL_DATE.fullmatch(text))]
+    is_prose = all(not resembles_value(text) and _TWO_WORDS.search(f"{label} {text}") for text in undated)
     return "note" if is_prose and not _RUN_TOGETHER.match(label) else None
 
 

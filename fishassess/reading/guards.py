@@ -1,6 +1,7 @@
 """Layouts that could be read, but wrongly: each is refused with its cell and a fix."""
 
 import itertools
+import re
 import statistics
 
 from fishassess.common.text import Text
@@ -10,9 +11,15 @@ from fishassess.reading.numbers import is_number, resembles_value
 from fishassess.reading.unit_names import is_unit
 
 _ONE_TABLE = Text("Choose one table with `range:`, like A3:D25.", "Elija una tabla con `range:`, como A3:D25.")
+# A year and its value typed as a note: 'Año 2020: 4800 t', '2020 = 4800', '2020 prov. 4800'.
+_YEAR_WITH_VALUE = re.compile(
+    r"\W*(?:a[nñ]o|year)? ?(\d{4})(?:[ *]*[:=] ?| +(?:[-–] )?(?:\(?(?:prov|prel|est)\w*\W+)?)(?!(?:19|20)\d\d\b)\d",
+    re.IGNORECASE,
+)
 TOO_MANY_VALUES = Text(
     "the row has more values than the table has headings", "la fila tiene más valores que encabezados la tabla"
 )
+_ONE_BELOW = Text("Put the two parts one below the other.", "Ponga las dos partes una debajo de la otra.")
 DATA_ABOVE = Text("this row of data is above the headings", "esta fila de datos está sobre los encabezados")
 SPLIT_NUMBER_FIX = Text(
     "If a comma inside a number split it, save the file with semicolons. Otherwise head the column.",
@@ -136,6 +143,15 @@ def refuse_displaced(grid: CellGrid, heading: list[GridCell], data: Rows, positi
                 raise grid.error(cell, cause, fix)
 
 
+def refuse_continued(grid: CellGrid, data: Rows, years: set[int], read: list[int]) -> None:
+    """Another column, under any heading, whose years take up where the table's end."""
+    for at, cell in enumerate(data[0]):
+        if years and at not in read and as_year(cell.text) == max(years) + 1 > 1000:
+            further = [as_year(row[at].text) for row in data if row[at].text]
+            if len(further) > 1 and further == list(range(max(years) + 1, max(years) + 1 + len(further))):
+                raise grid.error(cell, Text("the years go on in this column", "los años siguen aquí"), _ONE_BELOW)
+
+
 def refuse_shifted(grid: CellGrid, passed: Rows, years: set[int]) -> None:
     """Among the rows passed over, one that holds a year that the table lacks, and then a value."""
     if not years or min(years) < 1000:
@@ -143,11 +159,13 @@ def refuse_shifted(grid: CellGrid, passed: Rows, years: set[int]) -> None:
     lacking = set(range(min(years) - 1, max(years) + 2)) - years
     for row in passed:
         filled = [cell for cell in row if cell.text]
-        if len(filled) > 1 and as_year(filled[0].text) in lacking and resembles_value(filled[1].text):
+        typed = _YEAR_WITH_VALUE.match(filled[0].text) if filled else None
+        is_apart = len(filled) > 1 and as_year(filled[0].text) in lacking and resembles_value(filled[1].text)
+        if is_apart or (typed and int(typed[1]) in lacking):
             cause = Text(
                 "{year} and its values are out of line with the table",
                 "{year} y sus valores están corridos respecto de la tabla",
-                year=filled[0].text,
+                year=typed[1] if typed else filled[0].text,
             )
             fix = Text(
                 "Move them under their headings, or choose the table with `range:`.",

@@ -7,7 +7,7 @@ from fishassess.reading.spelling import plain
 from fishassess.reading.unit_names import is_unit, without_unit
 
 _SYNONYMS = {
-    "year": ("years", "yr", "ano", "anos", "anio", "anios"),
+    "year": ("years", "yr", "ano", "anos", "anio", "anios", "ano calendario", "calendar year"),
     "age": ("ages", "edad", "edades"),
     "catch": ("catches", "captura", "capturas"),
     "landings": ("desembarque", "desembarques"),
@@ -29,12 +29,13 @@ _SYNONYMS = {
 }
 _ENGLISH = {synonym: word for word, synonyms in _SYNONYMS.items() for synonym in synonyms}
 _BRACKETED = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
-_SUMMARY = re.compile(r"((grand |gran |sub)?total(es|s)?|suma?|promedio|media|mean|average)\b.*")
+_SUMMARY = re.compile(r"((grand |gran |sub)?total(es|s)?|suma?|prom(edio)?|media|mean|average)\b.*|\d{4} total")
 _NOTE = re.compile(r"(fuentes?|sources?|notas?|notes?|obs|observaci\w+|comentarios?|comments?|elaborad\w+)\b.*")
 _AGE = re.compile(
-    r"(?P<before>\+|>=|≥)? ?(?:(?:[a-z]?[ _.]?|[a-z]+[ _.])(?:age|edad)|grupo|group|[aexn])?[ _.]?(?P<inside>\+)?"
+    r"(?P<before>\+|>=|≥)? ?"
+    r"(?:(?:[a-z]?[ _.]?|[a-z]+[ _.]|grupo de )(?:age|edad|idade)-?|grupo|group|ed\.?|[aexn])?[ _.]?(?P<inside>\+)?"
     r"(?P<age>\d{1,3})(?:[.,]0+)?(?: ?(?:anos?|years?|yrs?))?"
-    r"(?P<after> ?\+|[ _.]?plus| [yo] (?:mas|mayores|\+)| (?:and|or) (?:over|older))?(?: anos| years)?",
+    r"(?P<after> ?\+|[ _.]?(?:plus|mas)| [yo] (?:mas|mayores|\+)| (?:and|or) (?:over|older))?(?: anos| years)?",
     re.ASCII,
 )
 _YEAR = re.compile(r"(\d{1,4})(?:[.,]0{1,2})?\*?", re.ASCII)
@@ -54,6 +55,7 @@ _WHOLE = re.compile(r"(\d{1,15})(?:[.,]0{1,2})?", re.ASCII)
 def meaning(heading: str) -> str:
     """A heading in plain English without its unit: 'Captura (t)' is 'catch'."""
     word = _BRACKETED.sub("", plain(heading))
+    word = word.rstrip(" .*_") or word
     return _ENGLISH.get(word, word)
 
 

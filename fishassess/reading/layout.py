@@ -127,9 +127,23 @@ def _headed_at(grid: CellGrid, number: int, by_age: bool) -> TableLayout | None:
         corner = "year" if dated else "label" if label is not None and names[label] == "age" else None
         heading = [cell._replace(text=corner) if corner and at == label else cell for at, cell in enumerate(row)]
         return TableLayout(grid, heading, rows[1:], rows, above)
+    if by_age and (layout := _with_ages_below(grid, number)):
+        return layout
     if is_heading and not any(is_number(cell.text) for cell in row):
         return TableLayout(grid, row, rows[1:], rows, above)
     return None
+
+
+def _with_ages_below(grid: CellGrid, number: int) -> TableLayout | None:
+    """Headings in two rows: 'Año' and one 'Edad' over all the ages, which stand in the next."""
+    upper, *rest = grid.rows[number:]
+    ages = _run_of(rest[0], as_age, 0) if rest else []
+    if len(ages) < 3 or sum(bool(upper[at].text) for at in ages) > 1:
+        return None
+    heading = [low if low.text else high for high, low in zip(upper, rest[0], strict=True)]
+    if "year" not in (meaning(cell.text) for cell in heading):
+        return None
+    return TableLayout(grid, heading, rest[1:], [heading, *rest[1:]], grid.rows[: number + 1])
 
 
 def _run_of(row: list[GridCell], read: Callable[[str], int | None], least: int) -> list[int]:

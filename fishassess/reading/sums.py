@@ -2,14 +2,15 @@
 
 import math
 import statistics
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 
 from fishassess.common.errors import Problem, spans
 from fishassess.common.text import Text
 from fishassess.reading.grid import CellGrid, GridCell
-from fishassess.reading.headers import as_date
+from fishassess.reading.headers import as_date, meanings_in
 from fishassess.reading.layout import Key, TableLayout, describe_key
+from fishassess.reading.spelling import plain
 from fishassess.reading.table_rows import SortedRows
 
 # Each value that goes into a sum, with its cell.
@@ -17,6 +18,12 @@ Parts = Mapping[Key, list[tuple[GridCell, float | None]]]
 
 # Printed totals are of unrounded values.
 _ROUNDING = 0.01
+# Where the number of rows varies by year, the last is short if it has under this share of the fewest before it.
+_FAR_FEWER = 0.75
+_COMPLETE_IT = Text(
+    "Add the rows, with 0 where there was no fishing, or leave out a year that is not over.",
+    "Agregue las filas, con 0 donde no hubo pesca, o quite el año que no terminó.",
+)
 
 
 def added(parts: list[tuple[GridCell, float | None]]) -> float | None:
@@ -76,7 +83,57 @@ def doubts_on_sums(
             yield grid.problem(cell, cause, Text("Look for a missing row.", "Busque una fila faltante."))
             break
     yield from _repeated_rows(grid, rows)
-    yield from _short_years(layout, rows)
+    yield from _stray_total(grid, parts)
+    yield from list(_short_years(layout, rows)) or _short_last_year(layout, rows)
+
+
+def _stray_total(grid: CellGrid, parts: Parts) -> Iterator[Problem]:
+    """An extra row, first or last in its year, that equals the sum of the others."""
+    fewest = min(map(len, parts.values()))
+    for key, each in parts.items():
+        for cell, value in (each[0], each[-1]) if len(each) > max(fewest, 2) else ():
+            is_one_of_several = sum(bool(other) for _, other in each) > 2
+            if value and is_one_of_several and math.isclose(2 * value, added(each) or 0.0, rel_tol=_ROUNDING / 20):
+                cause = Text(
+                    "{text} equals the sum of the other rows of {key}, and is added to them",
+                    "{text} es igual a la suma de las demás filas de {key}, y se suma a ellas",
+                    text=cell.text,
+                    key=describe_key(key),
+                )
+                yield grid.problem(
+                    cell, cause, Text("If it is a total, label it 'Total'.", "Si es un total, rotúlelo 'Total'.")
+                )
+                return
+
+
+def mixed_species(layout: TableLayout, rows: SortedRows) -> Iterator[Problem]:
+    for at, cell in enumerate(layout.heading):
+        names = {plain(row[at].text): row[at].text for _, row in rows.data if row[at].text}
+        if meanings_in(cell.text) & {"especie", "especies", "species"} and len(names) > 1:
+            cause = Text(
+                "the sums add up several species: {names}",
+                "las sumas reúnen varias especies: {names}",
+                names=list(names.values())[:5],
+            )
+            fix = Text("List in `where:` the ones that are meant.", "Indique en `where:` las que corresponden.")
+            yield layout.grid.problem(cell, cause, fix)
+            return
+
+
+def _short_last_year(layout: TableLayout, rows: SortedRows) -> Iterator[Problem]:
+    """Whatever the rows stand for, be it ports, days or periods under any heading."""
+    counts = Counter(year for (year, _), _ in rows.data if year is not None)
+    *earlier, last = [counts[year] for year in sorted(counts)] or [0]
+    if len(earlier) > 2 and (last < _FAR_FEWER * min(earlier) or (len(set(earlier)) == 1 and last < earlier[0])):
+        cause = Text(
+            "the sum of {year} has {count} rows, and every earlier year has at least {usual}",
+            "la suma de {year} tiene {count} filas, y cada año anterior tiene al menos {usual}",
+            year=max(counts),
+            count=last,
+            usual=min(earlier),
+        )
+        cell = next(row[0] for (year, _), row in rows.data if year == max(counts))
+        yield layout.grid.problem(cell, cause, _COMPLETE_IT)
 
 
 def _repeated_rows(grid: CellGrid, rows: SortedRows) -> Iterator[Problem]:
@@ -116,8 +173,4 @@ def _short_years(layout: TableLayout, rows: SortedRows) -> Iterator[Problem]:
             years=spans(short),
             usual=least,
         )
-        fix = Text(
-            "Add the rows, with 0 where there was no fishing, or leave out a year that is not over.",
-            "Agregue las filas, con 0 donde no hubo pesca, o quite el año que no terminó.",
-        )
-        yield layout.grid.problem(cells[short[-1]], cause, fix)
+        yield layout.grid.problem(cells[short[-1]], cause, _COMPLETE_IT)

@@ -31,6 +31,10 @@ _RATE = re.compile(
     r"(h|hr|hs|d|horas?|hours?|dia|day|lance|haul|tow|viaje|trip|marea|unit|unidad|[kn]?m|mn|\d+)\d?\b"
     r"|\b(rate|tasa)\b"
 )
+# Amounts that stand beside a catch in official tables, and are often in tonnes too.
+_BESIDE_CATCH = {"tac", "cba", "cmp", "ctp", "cuota", "quota", "cupo", "biomasa", "biomass", "ssb"}
+_BESIDE_CATCH |= {"precio", "price", "exportaciones", "exports"}
+_NO_AMOUNT = re.compile(r"[$€]|\b(usd|dolares|dollars|euros)\b|[(\[]%[)\]]|^(log|ln)\b")
 _LABELS = {"year", "label", "calendar", "date", "month", "quarter", "fleet", "notes", "unit"}
 _NOT_AGES = {
     *_QUANTITIES,
@@ -100,6 +104,8 @@ def _has_values(layout: TableLayout, body: Rows, at: int) -> bool:
 def _is_other_quantity(heading: str, key: str) -> bool:
     words = meanings_in(re.sub(r"[(\[].*", "", heading))
     named = (words & _QUANTITIES) | ({"effort"} if words & _EFFORTS else set())
+    if key == "catch":
+        named = {"other"} if _NO_AMOUNT.search(plain(heading)) else named | (words & _BESIDE_CATCH)
     # 'Captura por hora' is an index, and no catch.
     if key in ("catch", "values") and _RATE.search(plain(heading)):
         named = {"cpue"}

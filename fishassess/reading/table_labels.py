@@ -1,10 +1,14 @@
 """The texts around the values of a table, in which their unit may be named."""
 
+import re
+
 from fishassess.reading import numbers
-from fishassess.reading.headers import as_age, as_year
+from fishassess.reading.headers import as_age, as_year, meaning
 from fishassess.reading.layout import TableLayout
 from fishassess.reading.table_rows import SortedRows
 from fishassess.reading.unit_names import is_unit
+
+_MAY_HOLD_UNITS = re.compile(r"|notes|obs|u\.? ?m|.*\b(medida|measure|unidad|unit)\b.*")
 
 
 def headings_of(layout: TableLayout, rows: SortedRows, columns: list[int]) -> tuple[str, ...]:
@@ -13,6 +17,9 @@ def headings_of(layout: TableLayout, rows: SortedRows, columns: list[int]) -> tu
     cells += [cell for key, row in rows.data if key == (None, None) for cell in row[: min(columns)]]
     if (unit_at := layout.position("unit")) is not None:
         cells += [row[unit_at] for _, row in rows.data]
+    beside = max(columns) + 1
+    if beside < len(layout.heading) and _MAY_HOLD_UNITS.fullmatch(meaning(layout.heading[beside].text)):
+        cells += [row[beside] for _, row in rows.data if is_unit(row[beside].text) and not row[beside].text.isdigit()]
     texts = (cell.text for cell in cells if as_age(cell.text) is None)
     return tuple(dict.fromkeys(text for text in texts if not numbers.is_missing(text)))
 

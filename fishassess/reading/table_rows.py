@@ -23,6 +23,7 @@ _SEASON_FIX = Text(
     "Asigne a cada temporada o fecha un año calendario, como el de su inicio, igual en todas las tablas. "
     "Para sumar filas con fecha, indique `sum: true`.",
 )
+_MARK = re.compile(r"(?:[ *†.,;:¹²³]|\((?:\*|p|(?:prov|prel|est)\w*\.?)\))+$", re.IGNORECASE)
 _WHOLE_YEAR = {"anual", "annual", "todos", "todas", "all"}
 
 
@@ -49,6 +50,7 @@ def chosen_rows(layout: TableLayout, wanted: Wanted, ledger: CellLedger) -> Rows
                 raise grid.error(row[position], cause, fix)
         present = {row[position].text for row in body} - {""}
         kept = {text for label in labels for text in _spellings_of(label, present, layout, position)}
+        _refuse_marked_labels(layout, [row[position] for row in body], kept)
         for row in body:
             if row[position].text in kept:
                 ledger.read([row[position]])
@@ -60,6 +62,23 @@ def chosen_rows(layout: TableLayout, wanted: Wanted, ledger: CellLedger) -> Rows
             if row[position].text in kept or not (row[position].text or any(is_summary(cell.text) for cell in row))
         ]
     return body
+
+
+def _refuse_marked_labels(layout: TableLayout, labels: list[GridCell], kept: set[str]) -> None:
+    """'Costera*' or 'Costera (prov.)' would drop out of a choice of 'Costera'."""
+    bare = {plain(_MARK.sub("", text)) for text in kept}
+    for cell in labels:
+        if cell.text and cell.text not in kept and plain(_MARK.sub("", cell.text)) in bare:
+            cause = Text(
+                "'{text}' differs from a label in `where` only by a mark, and would be left out",
+                "'{text}' difiere de una etiqueta de `where` solo por una marca, y quedaría afuera",
+                text=cell.text[:60],
+            )
+            fix = Text(
+                "Remove the mark, or list this label in `where` too. If it is another thing, rename it.",
+                "Quite la marca, o agregue esta etiqueta a `where`. Si es otra cosa, cámbiele el nombre.",
+            )
+            raise layout.grid.error(cell, cause, fix)
 
 
 def named_rows(layout: TableLayout, body: Rows, names: tuple[str, ...], ledger: CellLedger) -> Rows:

@@ -49,6 +49,7 @@ def read_table(layout: TableLayout, wanted: Wanted, other_sheets: Iterable[Passe
         raise NoTableError(grid.problem(heading[0], cause, Text("Export it again.", "Expórtela de nuevo.")))
     years = {year for (year, _), _ in rows.data if year is not None}
     guards.refuse_shifted(grid, [*rows.notes, *rows.units], years)
+    guards.refuse_continued(grid, [row for _, row in rows.data], years, list(columns))
     guards.refuse_displaced(grid, heading, [row for _, row in rows.data], list(columns))
     if year_at is not None and not layout.turned:
         guards.refuse_data_above(grid, layout.above, year_at, list(columns))
@@ -68,6 +69,7 @@ def read_table(layout: TableLayout, wanted: Wanted, other_sheets: Iterable[Passe
         totals = {key: [(cell, _value(cell, mark)) for cell in each] for key, each in stated.items()}
         sums.refuse_wrong_sums(grid, parts, totals)
         cautions += sums.doubts_on_sums(layout, rows, parts, totals, is_whole=len(columns) == 1)
+        cautions += [] if wanted.where else sums.mixed_species(layout, rows)
 
     ledger.pass_over("missing_code", sorted(coded, key=lambda cell: cell.row))
     _enter(ledger, layout, rows, [at for at in (year_at, age_at, *columns) if at is not None])

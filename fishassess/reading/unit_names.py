@@ -1,5 +1,6 @@
 """Units as people spell them in headings and titles: (kgs), Captura_Tn, (Tn x 1000), ('000 t), en millones."""
 
+import itertools
 import math
 import re
 from dataclasses import dataclass
@@ -12,10 +13,13 @@ Dimension = Literal["mass", "count", "length", "time", "percent"]
 # Sizes are in kg, individuals, cm and years. 'Number' says what is measured but not on what scale, and has size 0.
 _SPELLINGS: dict[tuple[Dimension, float], str] = {
     ("mass", 1e-3): "g gr grs gs gm gram grams gramo gramos grammes",
-    ("mass", 1.0): "kg kgs kgr kgrs klg klgs kilogr kilo kilos kilogram kilograms kilogramo kilogramos kilogrammes",
+    ("mass", 1.0): "kg kgs kgr kgrs kgm kgms klg klgs kilogr kilo kilos kilogram kilograms kilogramo kilogramos "
+    "kilogrammes quilo quilos quilogramos quilogramas",
     ("mass", 1e3): "t tn tns tm mt ton tons tonne tonnes tonelada toneladas tonel",
-    ("mass", 1e6): "kt ktn kton ktons kiloton kilotons kilotones kilotonnes kilotoneladas gg",
+    ("mass", 1e6): "kt ktn kton ktons kiloton kilotons kilotones kilotonnes kilotoneladas gg mkg",
     ("mass", 0.45359237): "lb lbs pound pounds libra libras",
+    ("mass", 907.18474): "shortton",
+    ("mass", 1016.0469088): "longton",
     ("mass", 100.0): "qq quintal quintales",
     # A box has no set weight, so it is the unit of no stock.
     ("mass", math.nan): "cajon cajones cajas boxes bolsas",
@@ -33,8 +37,8 @@ _SPELLINGS: dict[tuple[Dimension, float], str] = {
 _BASES = {word: base for base, words in _SPELLINGS.items() for word in words.split()}
 _POWER_WORDS = {
     2: "hundreds cientos",
-    3: "thousand thousands mil miles millar millares",
-    6: "million millions millon millones mill mln mio",
+    3: "thousand thousands thou thsd mil miles millar millares milhares",
+    6: "million millions millon millones milhoes mill mln mio",
     9: "billion billions",
 }
 _POWERS = {word: power for power, words in _POWER_WORDS.items() for word in words.split()}
@@ -43,6 +47,8 @@ _FILLERS = {"de", "of", "en", "in", "x", "metric", "metricas", "peso", "vivo", "
 # A unit per year or per animal is still that unit; per anything else it is a rate.
 _RATE = re.compile(r"\b([a-z]+) ?(?:/|per |por ) ?(?!ano|y(?:ea)?r|ind|ejemplar|fish|pez|edad|age|flota|fleet)\S.*")
 _SUPERSCRIPTS = str.maketrans({raised: f"^{digit}" for digit, raised in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")})
+# The G of 'G. blacodes' is no gram.
+_GENUS = re.compile(r"\b[GMDN]\. ?(?=[a-z]{4})")
 _TEN_TO_THE = re.compile(r"(?<![\d.,])(?:10 ?(?:\^|\*\*|e) ?-?|1e\+?0?)(\d)(?!\d)")
 # 10³ t once it has lost its formatting, and k t or M t for thousands or millions.
 _LOST_POWER = re.compile(r"(?<=[(\[x]) ?10[ -]?([36])(?![\d.,])")
@@ -63,12 +69,17 @@ class Unit:
 
 def _normal(text: str) -> str:
     """Plain text in which each power of ten is ^3, ^6 and so on."""
-    text = plain(text.translate(_SUPERSCRIPTS)).replace("t.m", "tm").replace("×", " x ").replace("’", "'")
+    text = plain(_GENUS.sub("", text).translate(_SUPERSCRIPTS).replace("º", "°"))
+    text = text.replace("t.m", "tm").replace("×", " x ").replace("’", "'")
+    text = re.sub(r"\b(short|long) tons?\b", r"\1ton", text)
+    # The industrial fleet, and no individuals.
+    text = re.sub(r"(flota|pesca|fleet)[ _.]ind\b", r"\1", text)
     text = re.sub(r"(?<!10)\^\d", " ", text)
     text = _TEN_TO_THE.sub(r" ^\1 ", text)
     text = _LOST_POWER.sub(r" ^\1 ", text)
     text = _PREFIX.sub(lambda found: " ^3 " if found[1] == "k" else " ^6 ", text)
     text = re.sub(r"(?<=[a-z]{4})(kgs?)\b", r" \1", text)
+    text = re.sub(r"(edad|age)(?=(?:meses|months|dias|days|semanas|weeks)\b)", r"\1 ", text)
     text = _THOUSANDS.sub(lambda found: f" ^{found[1].count('0')} ", text)
     return re.sub(r"x ?100(?!\d)", " ^2 ", text)
 
@@ -113,7 +124,7 @@ def units_in_heading(heading: str) -> list[Unit]:
 
 
 def units_in_caption(caption: str) -> list[Unit]:
-    """The units that a title or note declares: in brackets, after 'in' or 'en', or at the end of a phrase."""
+    """The units that a title or note declares: in brackets, after 'in' or 'en', or as a word of its own."""
     units = []
     for phrase in re.split(r"[()\[\],;:–—]| - |\. |(?=\b(?:en|in)\b)", _normal(caption)):
         words = _words(phrase)
@@ -128,7 +139,15 @@ def units_in_caption(caption: str) -> list[Unit]:
             start = max(at for at, word in enumerate(words) if not _is_unit_word(word))
             is_amount = any(word.isdigit() and len(word) != 4 for word in words)
             units += [] if is_amount or len("".join(words[start + 1 :])) < 2 else _units_of(words[start + 1 :])
+            units += [] if is_amount else _masses_among(words[:start])
     return units
+
+
+def _masses_among(words: list[str]) -> list[Unit]:
+    """'Kilos desembarcados' names a unit anywhere in a title, where a bare t or g may be an initial."""
+    runs = [list(run) for is_named, run in itertools.groupby(words, _is_unit_word) if is_named]
+    spelt_out = (run for run in runs if any(word in _BASES and (len(word) > 2 or word == "kg") for word in run))
+    return [unit for run in spelt_out for unit in _units_of(run) if unit.dimension == "mass"]
 
 
 def without_unit(heading: str) -> str:

@@ -1,5 +1,6 @@
 """Holds the units that a table's headings and titles name against those of the stock."""
 
+import re
 from collections.abc import Iterator
 from typing import get_args
 
@@ -25,6 +26,7 @@ _KINDS = {
 _CATCHES = {"catch", "landings", "discards"}
 _SUBJECTS = {"catch": _CATCHES, "numbers": _CATCHES, "weight": {"weight"}, "index": {"index", "biomass", "biomasa"}}
 _QUANTITIES = {"effort", "cpue", "length", "precio", "price"}.union(*_SUBJECTS.values())
+_STATE_OF_CATCH = re.compile(r"peso (vivo|entero|fresco|desembarcado)|(live|round|landed) weight", re.IGNORECASE)
 _KIND_WORDS = {
     "catch": Text("catch", "captura"),
     "numbers": Text("numbers", "números"),
@@ -63,6 +65,11 @@ def unit_problems(path: KeyPath, table: DataTable, units: Units, indices: dict[s
             (text, unit) for text in captions for unit in units_in_caption(text) if _bears_on(unit, kind, dimension)
         ]
         wrong = [] if any(_agrees(unit, kind, dimension, size) for _, unit in named) else named
+        is_alone = table.as_read.account is not None and not any(
+            each.reason in ("other_column", "other_row") for each in table.as_read.account.passed
+        )
+        if kind == "numbers" and is_alone and not named:
+            wrong = _instead_of_numbers(captions)
     if wrong:
         yield _mismatch(path, *wrong[0], kind, units)
 
@@ -76,8 +83,16 @@ def _headed_units(heading: str, kind: str, dimension: Dimension) -> list[Unit]:
     return own if own or kind == "weight" else units
 
 
+def _instead_of_numbers(captions: list[str]) -> list[tuple[str, Unit]]:
+    """A table by age whose titles name tonnes or percentages, and never a count."""
+    if any(unit.dimension in ("count", None) for text in captions for unit in units_in_heading(text)):
+        return []
+    named = [(text, unit) for text in captions if meanings_in(text) & _CATCHES for unit in units_in_caption(text)]
+    return [(text, unit) for text, unit in named if unit.dimension in ("mass", "percent")]
+
+
 def _may_speak_of(caption: str, kind: str) -> bool:
-    quantities = meanings_in(caption) & _QUANTITIES
+    quantities = meanings_in(_STATE_OF_CATCH.sub("captura", caption) if kind == "catch" else caption) & _QUANTITIES
     return not quantities or bool(quantities & _SUBJECTS[kind])
 
 
