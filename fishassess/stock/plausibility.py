@@ -3,6 +3,7 @@
 A weight in the wrong unit or a length taken for an age gives a model that fits well and advises wrongly.
 """
 
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,7 +12,7 @@ from fishassess.common.arrays import Array
 from fishassess.common.checks import Check
 from fishassess.common.errors import KeyPath, Problem, spans
 from fishassess.common.text import Share, Text, Words
-from fishassess.stock.biology import Curve, LengthCurve
+from fishassess.stock.biology import Curve, Growth, LengthCurve
 from fishassess.stock.case import Case
 from fishassess.stock.tables import AgeTable
 from fishassess.stock.units import KILOGRAMS
@@ -19,10 +20,21 @@ from fishassess.stock.units import KILOGRAMS
 # No fished stock with catch at age has a mean weight near a tonne, and the fastest tunas weigh under 10 kg at age 1.
 _HEAVIEST_KG, _HEAVIEST_YEARLING_KG, _LARGE_FISH_KG, _LIGHTEST_ADULT_KG = 1000, 10, 15, 0.002
 _LARGEST_FISHERY_KG = 15e9
+# Weight over length cubed is near 0.01 for fish in g and cm, and a thousandth of that in kg and cm.
+_CONDITION_IN_GRAMS = (1e-3, 1e-1)
 # Halfway to a thousand on a log scale.
 _UNIT_SLIP = 30
 # A zero weight that hides less than this share of a year's fish is rounding at a rare age.
 _NOTABLE_SHARE = 0.01
+_ONE_UNIT = Text("Use one unit throughout.", "Use una sola unidad.")
+_STATE_GRAMS = Text(
+    "State `units: {{weight: g}}`. Weights that really are so large can be given with `weight: t`.",
+    "Indique `units: {{weight: g}}`. Si de verdad son tan grandes, puede darlos con `weight: t`.",
+)
+_CHECK_UNITS = Text(
+    "Check `units`, or add `catch` in weight, against which they are tested.",
+    "Revise `units`, o agregue `catch` en peso, con la que se las comprueba.",
+)
 
 
 class _Weights:
@@ -64,21 +76,46 @@ def impossible_biology(case: Case, years: list[int], ages: list[int]) -> Iterato
     numbers = _catch_numbers(case, years, ages)
     maturity = case.biology.maturity
     mature = maturity.starting_at(ages[0]).array(years, ages) if isinstance(maturity, AgeTable) else None
-    for key, weights in _weight_tables(case, years, ages).items():
+    tables = _weight_tables(case, years, ages)
+    yield from _slipped_tables(tables)
+    if numbers is not None and (growth := _growth_in_kg(case)) and growth.asymptotic_weight > _HEAVIEST_KG:
+        yield Problem(_seem_grams(f"{growth.asymptotic_weight:.4g} kg"), _STATE_GRAMS, case.biology_path("growth"))
+    for key, weights in tables.items():
         yield from _slipped_years(weights)
         if key != "landings_weight":
             yield from _zero_weights(weights, numbers, None if key == "catch_weight" else mature)
         if numbers is not None and weights.unit == "kg" and weights.typical.max() > _HEAVIEST_KG:
+            cause = _seem_grams(weights.stated(weights.typical.max()))
+            yield weights.problem(0, int(weights.typical.argmax()), cause, _STATE_GRAMS)
+
+
+def _seem_grams(weight: str) -> Text:
+    return Text(
+        "the weights reach {weight} for one animal, so they seem to be grams",
+        "los pesos llegan a {weight} por animal, así que parecen ser gramos",
+        weight=weight,
+    )
+
+
+def _growth_in_kg(case: Case) -> Growth | None:
+    """The growth curve, if the stock's weights come from it and are said to be in kg."""
+    growth, is_used = case.biology.growth, case.biology.weight is None and case.stock.units.weight == "kg"
+    return growth if is_used and growth and growth.gives_weight else None
+
+
+def _slipped_tables(tables: dict[str, _Weights]) -> Iterator[Problem]:
+    """One table in another unit than the first."""
+    for (key, first), (_, other) in itertools.product(list(tables.items())[:1], tables.items()):
+        heaviest = [float(each.typical.max()) for each in (first, other)]
+        if 0 < _UNIT_SLIP * min(heaviest) < max(heaviest):
             cause = Text(
-                "the weights reach {weight} for one animal, so they seem to be grams",
-                "los pesos llegan a {weight} por animal, así que parecen ser gramos",
-                weight=weights.stated(weights.typical.max()),
+                "these weights reach {weight}, and those in `{key}` {usual}",
+                "estos pesos llegan a {weight}, y los de `{key}` a {usual}",
+                weight=other.stated(heaviest[1]),
+                key=key,
+                usual=first.stated(heaviest[0]),
             )
-            fix = Text(
-                "State `units: {{weight: g}}`. Weights that really are so large can be given with `weight: t`.",
-                "Indique `units: {{weight: g}}`. Si de verdad son tan grandes, puede darlos con `weight: t`.",
-            )
-            yield weights.problem(0, int(weights.typical.argmax()), cause, fix)
+            yield other.problem(0, int(other.typical.argmax()), cause, _ONE_UNIT)
 
 
 def _slipped_years(weights: _Weights) -> Iterator[Problem]:
@@ -99,7 +136,7 @@ def _slipped_years(weights: _Weights) -> Iterator[Problem]:
                 year=weights.years[row],
                 usual=weights.stated(weights.typical[column]),
             )
-            yield weights.problem(row, column, cause, Text("Use one unit throughout.", "Use una sola unidad."))
+            yield weights.problem(row, column, cause, _ONE_UNIT)
             return
 
 
@@ -193,9 +230,28 @@ def doubtful_biology(case: Case, years: list[int], ages: list[int]) -> list[Chec
             checks.append(Check("maturity_implausible", "caution", finding, look))
     numbers = _catch_numbers(case, years, ages)
     # A stated catch in weight settles the units, through the sum of products.
-    if numbers is not None and tables and not any(case.catches.values()):
-        checks += _unit_doubts(case, next(iter(tables.values())), numbers)
+    if numbers is not None and not any(case.catches.values()):
+        checks += _unit_doubts(case, next(iter(tables.values())), numbers) if tables else _growth_doubts(case)
     return checks
+
+
+def _growth_doubts(case: Case) -> list[Check]:
+    """Published length-weight relations give grams from centimetres."""
+    if (growth := _growth_in_kg(case)) is None:
+        return []
+    heaviest = growth.asymptotic_weight
+    is_stout = growth.L_inf and _CONDITION_IN_GRAMS[0] < heaviest / growth.L_inf**3 < _CONDITION_IN_GRAMS[1]
+    # A year from t0, a fish has grown at most the share k of its length.
+    if not (is_stout or (growth.L_inf is None and heaviest * min(growth.k, 1) ** 3 > _HEAVIEST_YEARLING_KG)):
+        return []
+    finding = Text(
+        "By `growth`, fish reach {heaviest} kg, which looks like grams. If so, every biomass and the CBA are a "
+        "thousand times too large.",
+        "Según `growth`, los peces llegan a {heaviest} kg, que parecen ser gramos. Si es así, toda biomasa y la CBA "
+        "son mil veces mayores de lo debido.",
+        heaviest=heaviest,
+    )
+    return [Check("units_implausible", "caution", finding, _CHECK_UNITS)]
 
 
 def _unit_doubts(case: Case, weights: _Weights, numbers: Array) -> list[Check]:
@@ -218,8 +274,4 @@ def _unit_doubts(case: Case, weights: _Weights, numbers: Array) -> list[Check]:
         heaviest=float(typical.max()),
         catch=largest_catch / KILOGRAMS["t"],
     )
-    next_step = Text(
-        "Check `units`, or add `catch` in weight, against which they are tested.",
-        "Revise `units`, o agregue `catch` en peso, con la que se las comprueba.",
-    )
-    return [Check("units_implausible", "caution", finding, next_step)]
+    return [Check("units_implausible", "caution", finding, _CHECK_UNITS)]

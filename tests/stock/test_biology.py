@@ -130,3 +130,33 @@ def test_parts_of_the_catch_must_be_whole_and_agree():
     ):
         with pytest.raises(fishassess.InputError, match=cause):
             fishassess.stock_from(document | change)
+
+
+def weighed_by(growth, unit="kg"):
+    document = with_catch_at_age(weight=None, catch_weight=None, growth=growth)
+    return {key: value for key, value in document.items() if key != "catch"} | {"units": {"weight": unit}}
+
+
+@pytest.mark.parametrize("growth", [GROWTH | {"a": 0.0073}, {"W_inf": 2500, "k": 0.3}])
+def test_a_growth_curve_in_grams_is_refused_as_kilograms(growth):
+    with pytest.raises(fishassess.InputError, match="seem to be grams"):
+        model(weighed_by(growth))
+    assert not cautions(weighed_by(growth, "g"))
+
+
+@pytest.mark.parametrize(
+    ("growth", "expected"),
+    [
+        ({"L_inf": 18, "k": 0.9, "a": 0.0073}, {"units_implausible"}),
+        ({"W_inf": 42, "k": 0.9}, {"units_implausible"}),
+        ({"L_inf": 18, "k": 0.9, "a": 0.0000073}, set()),
+        ({"W_inf": 600, "k": 0.1}, set()),
+    ],
+)
+def test_the_growth_of_a_small_fish_in_grams_gets_a_caution(growth, expected):
+    assert cautions(weighed_by(growth)) == expected
+
+
+def test_two_tables_of_weights_in_different_units_are_refused():
+    with pytest.raises(fishassess.InputError, match="those in `weight`"):
+        model(with_catch_at_age(weight=[value / 1000 for value in WEIGHTS], catch_weight=WEIGHTS))
