@@ -69,7 +69,7 @@ def test_a_copied_code_gives_way_to_the_name_or_the_place(folder, right):
     assert data(folder, cw=folder / "xcwx", sw=folder / "xswx") == right
 
 
-@pytest.mark.parametrize("pattern", ["GOMCOD_{}.dat", "{}_raw.dat", "had-{}-2024.TXT"])
+@pytest.mark.parametrize("pattern", ["GOMCOD_{}.dat", "{}_raw.dat", "had-{}-2024.TXT", "hake.{}"])
 def test_names_may_have_a_prefix_or_a_suffix(pattern, folder, right):
     for name in NAMES:
         edit(folder / f"{name}.dat", lambda lines: [lines[0], "1 2", *lines[2:]])
@@ -97,6 +97,21 @@ def test_an_index_file_may_leave_out_the_landings_or_list_a_file_twice(folder, r
     assert biology["weight"] == biology["catch_weight"] == right["biology"]["catch_weight"]
 
 
+def test_seven_entries_without_codes_go_by_their_place(folder, right):
+    for number, name in enumerate(NAMES[1:]):
+        edit(folder / f"{name}.dat", lambda lines: [lines[0], "1 2", *lines[2:]])
+        (folder / f"{name}.dat").rename(folder / f"f{number}")
+    listed = index(folder, *(f"'f{number}'  (archivo)" for number in range(7)), "survey.dat")
+    assert data(listed) | {"catch": right["catch"]} == right
+
+
+def test_two_files_that_changed_names_are_pointed_out(folder):
+    assert "nm.dat" not in warnings(folder)
+    for old, new in (("nm", "x"), ("mo", "nm"), ("x", "mo")):
+        (folder / f"{old}.dat").rename(folder / f"{new}.dat")
+    assert "nm.dat: read as 'Natural mortality', though" in warnings(folder)
+
+
 def with_years(lines, first=5):
     return [*lines[:first], *(f"{2005 + row} {line}" for row, line in enumerate(lines[first:]))]
 
@@ -111,6 +126,11 @@ LAYOUTS = {
     "landings on one line": ("la", lambda lines: [*lines[:5], " ".join(lines[5:])]),
     "a row of ages": ("cn", lambda lines: [*lines[:5], "1 2 3 4 5 6", *lines[5:]]),
     "row totals": ("cn", lambda lines: [*lines[:5], *(f"{line} {sum(map(int, line.split()))}" for line in lines[5:])]),
+    "semicolons": ("cn", lambda lines: [line.replace(" ", ";") + ";;" for line in lines]),
+    "two-digit years": ("survey", lambda lines: [*lines[:6], *(line[2:] for line in with_years(lines, 6)[6:])]),
+    "a year before the only row": ("sw", with_years),
+    "trailing years": ("cn", lambda lines: [*lines[:5], *(f"{row} {2005 + at}" for at, row in enumerate(lines[5:]))]),
+    "headings in words": ("cn", lambda lines: [*lines[:5], "Año 1 2 3 4 5 6+", *with_years(lines)[5:]]),
     "too many fleets declared": ("survey", lambda lines: [lines[0], "103", *lines[2:]]),
     "a bare fleet count": ("survey", lambda lines: [lines[0], "1", *lines[2:]]),
 }
@@ -128,6 +148,9 @@ REFUSED = {
     "part of the catch would be lost": lambda lines: [*lines[:3], "1 5", *lines[4:]],
     "after the year": lambda lines: with_years([*lines[:5], *(line.split(" ", 1)[1] for line in lines[5:])]),
     "labelled 2005-2018": lambda lines: with_years([*lines[:2], "2004 2017", *lines[3:]]),
+    "more values than the 6": lambda lines: [*lines[:-1], "1 " + lines[-1]],
+    "labelled 2018…2005": lambda lines: [*lines[:5], *with_years(lines)[:4:-1]],
+    "1.554 may be 1554": lambda lines: [*lines[:5], *["135 1.554 3.485 3.191 2.127 921"] * 14],
     "decimal points": lambda lines: [*lines[:5], *(line.replace(" ", ",5 ") for line in lines[5:])],
 }
 
@@ -159,6 +182,9 @@ def test_a_unit_in_a_title_is_taken(folder):
     edit(folder / "cn.dat", lambda lines: ["Catch numbers (millions)", *lines[1:]])
     edit(folder / "sw.dat", lambda lines: ["Stock weights (kilograms)", *lines[1:]])
     assert data(folder)["units"] == {"catch": "t", "weight": "kg", "numbers": "millions"}
+    edit(folder / "cn.dat", lambda lines: ["Captura (x10^6)", *lines[1:]])
+    edit(folder / "cw.dat", lambda lines: ["Peso medio en g", *lines[1:]])
+    assert data(folder)["units"] == {"catch": "t", "weight": "g", "numbers": "millions"}
 
 
 def assert_total_with_landings(stock, landed_at_age_1=135):
@@ -180,6 +206,24 @@ def test_discards_are_part_of_the_catch_whichever_files_state_them(without, disc
     assert_total_with_landings(stock)
     assert stock.catch is None or stock.catch.values[2005] == 13046
     assert_total_with_landings(fishassess.import_lowestoft(fishassess.export_lowestoft(stock, discards / "out")).stock)
+
+
+@pytest.mark.parametrize("keeps_landings", [True, False])
+def test_discards_are_not_added_to_a_file_that_is_the_total_already(keeps_landings, discards):
+    for old, new in (("cn", "ln"), ("cw", "lw"), ("tn", "cn"), ("tw", "cw")):
+        (discards / f"{old}.dat").rename(discards / f"{new}.dat")
+    if keeps_landings:
+        edit(discards / "cn.dat", lambda lines: [lines[0], "1 2", *lines[2:]])
+    else:
+        (discards / "ln.dat").unlink()
+    assert_total_with_landings(fishassess.import_lowestoft(discards).stock)
+
+
+def test_a_biomass_index_and_a_sam_model_come_back_from_an_export(tmp_path):
+    document = data(FAULTS / "lowestoft_biomass_fleet") | {"name": "x", "models": {"m": {"engine": "sam"}}}
+    stock = fishassess.stock_from(document)
+    back = fishassess.import_lowestoft(fishassess.export_lowestoft(stock, tmp_path)).stock
+    assert (back.document(), list(back.indices)) == (stock.document(), ["Egg survey", "Survey"])
 
 
 def test_the_listed_discards_are_read_and_unlisted_ones_are_named(discards):

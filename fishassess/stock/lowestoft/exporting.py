@@ -121,6 +121,9 @@ def _companion(stock: Stock) -> dict[str, Any]:
             excluded += [
                 [_one_line(name), year, age, value] for (year, age), value in cells if index.excludes(year or 0, age)
             ]
+        else:
+            # Moved to the end in turn, like the others, so that the indices keep their order.
+            document["indices"][name] = document["indices"].pop(name)
     provenance = {"provenance": "illustrative"} if stock.illustrative else {}
     return document | provenance | ({"excluded_cells": excluded} if excluded else {})
 

@@ -1,9 +1,10 @@
 """Settles which file of a set holds what, from quantity codes, names and the order of an index file."""
 
+import itertools
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from fishassess.common.errors import InputError, Problem, bad_input, suggest, unusable_path
@@ -15,6 +16,7 @@ from fishassess.stock.lowestoft.tuning import fleet_follows
 _BY_CODE = {role.code: role.key for role in ALL_ROLES.values() if role.code}
 _BY_NAME = {name: role.key for role in ALL_ROLES.values() for name in role.names}
 _NOT_DATA = {".yaml", ".yml", ".cfg", ".json", ".md", ".xls", ".xlsx", ".ods", ".pdf", ".zip", ".rdata", ".settings"}
+_LANDED_NUMBERS = re.compile(r"(?<![a-z])(ln|lanum|landings_n)(?![a-z])", re.IGNORECASE)
 _LARGEST_SCANNED_BYTES = 2_000_000
 # Two files of starting F, which no engine needs, stand between the quantities and the tuning file.
 _TUNING_POSITION = len(ROLES) + 2
@@ -33,6 +35,7 @@ class _Candidate:
     is_index: bool
     by_code: str | None
     by_place: str | None = None
+    is_by_age: bool = False
 
     @property
     def by_exact_name(self) -> str | None:
@@ -40,9 +43,11 @@ class _Candidate:
 
     @property
     def by_name(self) -> str | None:
-        """As a whole word of the name: GOMCOD_cn.dat, mo_raw.dat."""
-        words = "_" + re.sub(r"[^a-z]+", "_", self.path.stem.lower()) + "_"
+        """As a whole word of the name: GOMCOD_cn.dat, mo_raw.dat, hake.cn."""
+        words = "_" + re.sub(r"[^a-z]+", "_", self.path.name.lower().removesuffix(".mat")) + "_"
         found = {key for name, key in _BY_NAME.items() if f"_{name}_" in words}
+        # 'la' is also a word of Spanish names.
+        found -= {"catch"} if self.is_by_age or self.by_code == TUNING.key else set()
         return found.pop() if len(found) == 1 else None
 
 
@@ -59,12 +64,13 @@ def _candidate(path: Path, by_place: str | None = None) -> _Candidate:
     is_index = len(codes) == 1 and not any(line.values and not line.rest for line in lines[1:])
     is_index = is_index and sum(_beside(path.parent, line.text).is_file() for line in lines[1:20]) > 3
     code = _BY_CODE.get(int(codes[1])) if is_data and len(codes) > 1 and codes[1].is_integer() else None
-    return _Candidate(path, is_data, is_index, code, by_place)
+    is_by_age = is_data and lines[3].values[0] in (1, 2) and len(lines[4].values) > 2
+    return _Candidate(path, is_data, is_index, code, by_place, is_by_age)
 
 
 def _beside(folder: Path, name: str) -> Path:
     """Files written on Windows or DOS name each other in any letter case, and by folders of another machine."""
-    path = folder / name.strip('"').replace("\\", "/")[:250]
+    path = folder / name.strip("\"'").replace("\\", "/")[:250]
     if path.exists():
         return path
     return next((each for each in folder.iterdir() if each.name.lower() == path.name.lower()), path)
@@ -86,24 +92,35 @@ def _lacking(roles: Mapping[str, object]) -> list[str]:
     return [role.key for role in ROLES if role.required and not {role.key, STAND_INS.get(role.key)} & roles.keys()]
 
 
+def _without_remark(folder: Path, entry: str) -> str:
+    entry = entry.split("#")[0].strip()
+    return next((name for name in (entry, *entry.split()[:1]) if _beside(folder, name).is_file()), entry)
+
+
 def _listed(index: Path) -> tuple[str, list[_Candidate]]:
     """The title of an index file, and the files that it names."""
     file = LowestoftFile(index, [])
     file.take(Text("the sex code", "el código de sexo"))
-    names = [line.text.split("#")[0].strip() for line in file.lines]
+    names = [_without_remark(index.parent, line.text) for line in file.lines]
     if len(names) < sum(role.required for role in ROLES) or re.fullmatch(r"[\d\s.]+", names[0]):
         cause = Text(
             "this is not an index file, which names eight data files",
             "esto no es un archivo índice, que nombra ocho archivos de datos",
         )
         raise file.error(cause, Text("Name that, or the folder.", "Nombre ese archivo, o la carpeta."))
-    # In a shorter list, nothing tells which entry is left out.
+    # In a shorter list, the count does not tell which entry is left out.
     places = dict(enumerate(role.key for role in ROLES)) if len(names) >= len(ROLES) else {}
     if len(names) in (len(ROLES) + 1, _TUNING_POSITION + 1):
         places[len(names) - 1] = TUNING.key
     named = {position: _beside(index.parent, name) for position, name in enumerate(names) if name.strip('*" ')}
     title = re.sub(r"\s*[:,-]?\s*index( file)?$", "", file.title, flags=re.IGNORECASE)
-    return title or index.stem, [_candidate(path, places.get(position)) for position, path in named.items()]
+    files = [_candidate(path, places.get(position)) for position, path in named.items()]
+    filled = [at for at, file in zip(named, files, strict=True) if file.is_data and file.by_code != TUNING.key]
+    if filled == list(range(len(ROLES) - 1)) and files[0].is_by_age:
+        # Seven files that begin with numbers at age lack the landings, whatever follows them.
+        keys = [role.key for role in ROLES[1:]]
+        files = [replace(file, by_place=key) for file, key in itertools.zip_longest(files, keys)]
+    return title or index.stem, files
 
 
 def _claims(files: list[_Candidate], from_index: bool) -> Iterator[list[tuple[str | None, _Candidate]]]:
@@ -152,12 +169,27 @@ def _assign(files: list[_Candidate], from_index: bool, stated: dict[str, Path]) 
     return taken
 
 
+def _with_total_recognised(taken: dict[str, _Candidate], files: list[_Candidate]) -> dict[str, _Candidate]:
+    """Beside discards, cn.dat is the total if its code says so, or if the landings have a file of their own."""
+    numbers = taken.get("catch_at_age")
+    if numbers is None or "discards_at_age" not in taken or {"total_at_age", "landed_fraction"} & taken.keys():
+        return taken
+    spare = (file for file in files if file.is_by_age and file not in taken.values())
+    landed = next((file for file in spare if _LANDED_NUMBERS.search(file.path.stem)), None)
+    if landed is None and numbers.by_code != "total_at_age":
+        return taken
+    totals = {STAND_INS[key]: file for key, file in taken.items() if key in STAND_INS and STAND_INS[key] not in taken}
+    others = {key: file for key, file in taken.items() if STAND_INS.get(key) not in totals}
+    return others | totals | ({"catch_at_age": landed} if landed else {})
+
+
 def _remarks(files: list[_Candidate], taken: dict[str, _Candidate]) -> Iterator[tuple[Words, Words, Path]]:
     used = {file.path.resolve() for file in taken.values()}
     for key, file in taken.items():
         role = ALL_ROLES[key]
-        # A wrong code under SAM's own name for the file is too common, and too harmless, to mention.
-        by_code = file.by_code if file.by_exact_name != key else None
+        # A code copied from another file is too common, and too harmless, to mention. Two that changed places are not.
+        is_swapped = file.by_code in taken and taken[str(file.by_code)].by_code == key
+        by_code = file.by_code if file.by_exact_name != key or is_swapped else None
         others = {file.by_place, file.by_name, by_code} - {None, key, STAND_INS.get(key)}
         if others and key not in STAND_INS.values():
             cause = Text(
@@ -203,6 +235,8 @@ def find_files(source: Path, stated: dict[str, Path], warnings: list[Problem]) -
     elif is_folder and not any(TUNING.key in (file.by_code, file.by_place) for file in files):
         files += [file for file in around if file.by_code == TUNING.key]
     taken = _assign(files, index is not None, stated)
+    if "catch_at_age" not in stated:
+        taken = _with_total_recognised(taken, files)
     if lacking := _lacking(taken):
         titles = [
             Text("{title} ({file})", "{title} ({file})", title=ALL_ROLES[key].title, file=ALL_ROLES[key].file)

@@ -22,9 +22,9 @@ from fishassess.stock.xsa_settings import suited_xsa_settings
 _NUMBERS = ("catch_at_age", "discards_at_age", "total_at_age")
 _BIOLOGY = [role.key for role in ROLES[3:]]
 _TITLE_UNITS = {
-    "millions": re.compile(r"\b(millions?|millones)\b", re.IGNORECASE),
+    "millions": re.compile(r"\b(millions?|millones)\b|(?<!\d)10 ?(\^ ?-?6|\*\*-?6|⁶)(?!\d)", re.IGNORECASE),
     "individuals": re.compile(r"\((individuals|individuos)\)", re.IGNORECASE),
-    "g": re.compile(r"\b(grams?|grammes|gramos)\b|[(\[]gr?\.?[)\]]", re.IGNORECASE),
+    "g": re.compile(r"\b(grams?|grammes|gramos|[ei]n (?-i:gr?))\b|[(\[]gr?\.?[)\]]", re.IGNORECASE),
 }
 
 
@@ -85,10 +85,12 @@ def _units(quantities: dict[str, Quantity], paths: dict[str, Path], warnings: li
     """The format records no units. The usual ones hold unless a file's title names another."""
     units = {"catch": "t", "weight": "kg", "numbers": "thousands"}
     numbers = next(key for key in ("total_at_age", "catch_at_age") if key in quantities)
+    weights = [key for key in ("weight", "catch_weight", "total_weight") if key in quantities]
+    in_grams = next((key for key in weights if _TITLE_UNITS["g"].search(quantities[key].title)), "weight")
     for kind, unit, role in (
         ("numbers", "millions", numbers),
         ("numbers", "individuals", numbers),
-        ("weight", "g", "weight"),
+        ("weight", "g", in_grams),
     ):
         if _TITLE_UNITS[unit].search(quantities[role].title):
             units[kind] = unit
@@ -135,6 +137,7 @@ def _with_companion(document: dict[str, Any], companion: dict[str, Any]) -> dict
     for name, index in stated.items():
         if name in indices or "values" in index:
             indices[name] = indices.get(name, {}) | index
+    indices = {name: indices[name] for name in (*stated, *indices) if name in indices}
     if any("catch" in fleet for fleet in companion.get("fleets", {}).values()):
         document.pop("catch", None)
     biology = companion.get("biology", {}) | document["biology"]

@@ -32,7 +32,7 @@ def _value(word: str) -> float | None:
 
 
 def _line(number: int, text: str, has_commas: bool) -> FileLine:
-    bare = _COMMENT.sub("", text)
+    bare = _COMMENT.sub("", text).replace(";", " ")
     words = (bare.replace(",", " ") if has_commas else bare).split()
     values: list[float] = []
     while len(values) < len(words) and (value := _value(words[len(values)])) is not None:

@@ -75,7 +75,7 @@ def _fleet_rows(file: LowestoftFile, name: str, years: range, width: int) -> dic
         return Text("'{name}' in {year}", "'{name}' en {year}", name=name, year=year)
 
     rows = {year: file.row(width, about(year)) for year in years}
-    if leads_with_years(file, rows):
+    if leads_with_years(file, rows, width):
         has_effort = all(len(line.values) > width for line in rows.values())
         rows = {year: line._replace(values=[1.0] * (not has_effort) + line.values[1:]) for year, line in rows.items()}
         cause = Text(
