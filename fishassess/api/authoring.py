@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from fishassess.analysis.assumption_findings import assumption_table, assumption_values, model_assumptions
+from fishassess.analysis.engine_defaults import with_engine_defaults
 from fishassess.analysis.input_checks import input_checks, usage_checks
 from fishassess.api.core import StockSource, as_stock
 from fishassess.common import terms
@@ -53,7 +54,8 @@ def check(stock: StockSource) -> StockResults:
     results, assumptions = StockResults(stock, stock.run or Run()), {}
     for name in stock.models:
         try:
-            assumptions[name] = model_assumptions(prepare(Case(stock, name)))
+            model = prepare(Case(stock, name))
+            assumptions[name] = with_engine_defaults(model_assumptions(model), model)
         except InputError as error:
             results.failures[name] = error
     cases = [Case(stock, name) for name in stock.models]

@@ -67,6 +67,17 @@ def test_check_shows_the_account_and_every_assumption():
     assert {"cells_read", "assumptions"} <= {table.name for table in results.findings[0].exhibits}
 
 
+def test_check_gives_the_values_that_an_engine_works_out():
+    document = fishassess.load_stock(ROOT / "tests/faults/input/zero_weights/right.yaml").document()
+    models = {"usual": {"engine": "xsa"}, "own": {"engine": "xsa", "fbar_ages": [3, 4]}}
+    found = fishassess.check(fishassess.stock_from(document | {"models": models})).findings[0].values["assumptions"]
+    first, last = min(years := fishassess.stock_from(document).catch_at_age.years), max(years)
+    expected = {"fbar_ages": [2, 5], "plus_group": 6, "years": [first, last], "risk.control": "F_multiplier"}
+    assert {key: found["usual"][key]["value"] for key in expected} == expected
+    assert (found["usual"]["fbar_ages"]["default"], found["usual"]["reference_years"]["value"][1]) == (True, last)
+    assert found["own"]["fbar_ages"] == {"value": [3, 4], "default": False}
+
+
 def crowded(engine):
     """A template with an index of each kind, and more besides."""
     document, xsa = template(engine).document(), template("xsa").document()
