@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import fishassess
+from fishassess.advice.scenarios import in_fixed_order
 from fishassess.stock.case import Case
 from tests.advice.known import FAULTS, NEXT, grown, known_fit, severities, with_risk
 
@@ -54,3 +55,10 @@ def test_the_order_of_pooled_models_changes_nothing():
     assert [each.risk_by_year for each in one.options] == [each.risk_by_year for each in other.options]
     assert any(source.key == "future_natural_mortality" and source.held for source in other.sources)
     assert severities(one)["mixed_measures"] == "caution"
+
+
+def test_pooled_models_are_ordered_by_name_and_then_weight_and_keep_the_usual_simulations():
+    first, second = model_with("a"), model_with("b")
+    ordered = in_fixed_order([(second, 0.1), (first, 0.6), (first, 0.3)])
+    assert [(fit.name, weight) for fit, weight in ordered] == [("a", 0.3), ("a", 0.6), ("b", 0.1)]
+    assert fishassess.risk([(second, 1), (first, 1)], horizon=NEXT, catch=0).simulations == 1000

@@ -144,3 +144,10 @@ def test_the_worst_year_is_where_most_fail_and_the_target_itself_is_no_failure()
     criteria = ("horizon", "any_year", "worst_year", "mean")
     assert [margin(ratio, each, 0.4) for each in criteria] == approx([-0.1, -0.2, -0.1, 0.1])
     assert [margin(ratio, "horizon", allowed) for allowed in (-0.3, 0.1, 1.2)] == approx([-0.3, -0.3, 0.9])
+
+
+def test_a_stock_exactly_on_the_target_passes():
+    """Unfished, 500 grows to 600."""
+    answer = ask(known_fit(), "600t", simulations=1)
+    assert (answer.outcome, answer.cba, answer.risk) == ("found", approx(0, abs=1e-9), 0)
+    assert ask(known_fit(), "500t", simulations=1).curve.keys() >= {100, 125, 250}

@@ -206,7 +206,7 @@ def test_accessibility_scales_deaths_to_the_target_and_says_nothing_of_an_age_no
 
 @pytest.mark.parametrize(("taken", "target"), [(0.2, 0.64), (0.5, 0.5), (0.2, None)])
 def test_the_usual_target_is_the_present_survival_or_the_least_that_passes(taken, target):
-    last = pulsed(np.full((1, 3), 0.8 if target else 0.45), taken)
+    last = pulsed(np.array([[0], [0], [0.15]]) + np.full(3, 0.8 if target else 0.45), taken)
     found = accessibility(last, PatternTest(last, LIMITS, MaxRisks(), None), Adaptive())
     assert found.target_survival == approx(target or 0.45, abs=1e-4)
     assert found.accessibility.tolist() == [1, 1, 1]
@@ -233,3 +233,12 @@ def test_yearly_shares_count_the_draws():
     assert values["juvenile_share"] == {"mean": approx({2000: 0.775, 2001: 0.75}), "risk": {2000: 0.75, 2001: 0}}
     assert values["indicators"]["survival_norm"] == approx({2000: 0.7, 2001: 0.6})
     assert values["omega1_star_above_its_limit"] == {2000: 0.25, 2001: 0}
+
+
+def test_unfished_survival_is_that_of_the_mean_natural_mortality():
+    """A survival of 0.8 makes a recruit 1, 0.8 and 3.2 fish, which weigh 15.4."""
+    mortality = {1980: [-np.log(0.8) - 0.1] * 3, 1981: [-np.log(0.8) + 0.1] * 3}
+    biology = {"ages": [2, 4], "natural_mortality": mortality, "maturity": 1, "weight": [1, 2, 4]}
+    block = {"sustainability": {"betas": [0.2, 0.4, 0.8]}, "biology": biology}
+    found = fishassess.sustainability_limits(fishassess.stock_from(simulated_document() | block))
+    assert found.values["steepness"]["unfished_recruits"] == approx(1 / 15.4)

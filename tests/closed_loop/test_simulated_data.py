@@ -108,10 +108,11 @@ def test_what_a_census_and_a_pool_measure():
 
 
 class Constant(World):
-    """Every standard normal number is 2."""
+    """Every standard normal number is 2, but those of the catch at age 1, which are 7."""
 
     def generator(self, *purpose):
-        return SimpleNamespace(standard_normal=lambda shape: np.full(shape, 2.0))
+        score = 7.0 if purpose[1:] == ("catch_at_age", "1") else 2.0
+        return SimpleNamespace(standard_normal=lambda shape: np.full(shape, score))
 
 
 def test_errors_from_known_random_numbers():
@@ -125,7 +126,9 @@ def test_errors_from_known_random_numbers():
     observer.observe(1, TrueYear(world.draws, population.start, step))
     numbers, rate, _ = step.at_age
     caught = numbers * rate / (rate + 0.25) * (1 - np.exp(-rate - 0.25))
-    assert observer.records.catch_at_age[:, 1] == approx(0.8 * np.exp(0.1) * caught)
+    sampled = observer.records.catch_at_age[:, 1]
+    assert sampled @ WEIGHT == approx(0.8 * np.exp(0.1) * caught @ WEIGHT)
+    assert (sampled / caught)[0, 0] / (sampled / caught)[0, 1:] == approx(np.e)
     exploitable = np.sum(numbers * rate / 0.3 * WEIGHT, axis=1)
     assert observer.records.indices[CPUE][:, 1] == approx(1.25**2 * np.exp(0.2) * exploitable, rel=1e-4)
     exact = replace(world, conditions=type(world.conditions)())

@@ -9,13 +9,14 @@ import pytest
 from pytest import approx
 
 import fishassess
-from fishassess.advice.closed_loop import evaluation, operating
+from fishassess.advice.closed_loop import charts, evaluation, findings, jobs, operating
 from fishassess.advice.closed_loop.index_setup import index_history, usable_indices
 from fishassess.advice.closed_loop.jobs import run_locally
 from fishassess.advice.closed_loop.operating import OperatingModel
 from fishassess.advice.closed_loop.study import operating_settings
 from fishassess.advice.closed_loop.wording import model_name, name_of
 from fishassess.common import limits
+from fishassess.common.exhibits import Intervals
 from fishassess.common.progress import listening
 from fishassess.engines.closed_loop.interface import SeriesName
 from fishassess.stock.amounts import parse_target
@@ -204,3 +205,30 @@ def test_a_catch_of_zero_is_tuned_around_the_last_quota_on_futures_of_its_own(la
 
     assert list(evaluation._Bench(study, runner).tuned(contenders["c"]).curve)[:3] == approx([0, usual / 2, usual])
     assert purposes == {"mse tuning"}
+
+
+def test_workers_are_asked_for_by_the_mean_cost_of_a_job(monkeypatch):
+    study, contenders = set_up(schaefer_document(procedures={"r": REFIT, "c": {"catch": 1}}))
+    bench, asked = evaluation._Bench(study, run_locally), []
+    work = [job for name in ("r", "c") for job in bench._jobs(contenders[name], study.main)]
+    assert [job.seconds for job in work] == approx([8 * 0.1, 8 * 0.001])
+    monkeypatch.setattr(jobs, "worker_count", lambda *given: asked.append(given) or 2)
+    monkeypatch.setattr(jobs, "run_jobs", lambda work, jobs, task, seconds: seconds)
+    assert (run_locally(work, ""), asked) == (approx(0.404), [(2, approx(0.404))])
+
+
+def test_what_is_shown_of_an_evaluation():
+    models = {"a": {"process_sd": 0.3}, "b": {"process_sd": 0.1}, "harsh": {"robustness": True}}
+    block = {"operating_models": models, "procedures": {"c": {"catch": 9000}}, "target": "0.4B0", "data_lag": 3}
+    study, contenders = set_up(schaefer_document(**block))
+    found = evaluation.evaluate(study, list(contenders.values()), run_locally)
+    statistics = found.trials[0].pooled.statistics
+    assert len(found.trials[0].pooled.simulations.weights) == 20
+    (bars,) = (each for each in next(charts.charts_of(found)).panels[0].layers if isinstance(each, Intervals))
+    (risk, risk_error), (catch, catch_error) = statistics["risk"], statistics["mean_catch"]
+    ends = [max(risk - 1.96 * risk_error, 0), risk + 1.96 * risk_error]
+    expected = [100 * risk, catch, *(100 * np.array(ends)), catch - 1.96 * catch_error, catch + 1.96 * catch_error]
+    assert (np.ravel(list(vars(bars).values())[:6]), risk_error > 0) == (approx(expected), True)
+    described = [findings._operating_model(each, study) for each in study.operating_models]
+    assert [(each["robustness"], each["weight"]) for each in described] == [(False, 0.5), (False, 0.5), (True, 0)]
+    assert findings._procedure(found.trials[0], found)["settings"].keys().isdisjoint({"rule", "tune"})
