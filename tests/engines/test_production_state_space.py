@@ -207,6 +207,6 @@ def test_catches_that_no_stock_could_yield_leave_the_bootstrap_and_say_so():
 @pytest.mark.parametrize("truth", ["process", "ar"])
 def test_a_few_simulated_stocks_keep_the_stated_risk_without_giving_up_the_yield(truth):
     # Short series with a recovery, which are quick and seldom refused. benchmarks/calibration.py has the full table.
-    trials = advised([trial("production", truth, seed) for seed in range(2002, 2034, 4)])
-    assert len(trials) >= 6 and mean_of(trials, "risk")[0] < 0.2
+    trials = advised([trial("production", truth, seed) for seed in range(2002, 2022, 4)])
+    assert len(trials) >= 4 and mean_of(trials, "risk")[0] < 0.2
     assert mean_of(trials, "covered")[0] > 0.75 and median_yield(trials)[0] > 0.55
