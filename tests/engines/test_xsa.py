@@ -12,7 +12,7 @@ from tests.support import codes, fit_document, reference, shipped, shipped_fit, 
 AGES = np.arange(1, 7)
 
 
-def simulated_vpa(exact=True, sd=0.0, drift=0.0, closed=None, last_f=1.0, **settings):
+def simulated_vpa(exact=True, sd=0.0, drift=0.0, closed=None, last_f=1.0, survey_q=1.0, **settings):
     """A stock with known numbers, fished by Baranov's equation, with F flat over the old ages."""
     generator, selectivity = np.random.default_rng(2), np.array([0.1, 0.5, 1, 1, 1, 1])
     numbers, catch, survey = [1e5 * np.exp(-0.5 * AGES)], {}, {}
@@ -21,7 +21,7 @@ def simulated_vpa(exact=True, sd=0.0, drift=0.0, closed=None, last_f=1.0, **sett
         catch[year] = (numbers[-1] * (1 - 0.2 / total) * (1 - np.exp(-total))).tolist()
         mean_alive = (np.exp(-0.5 * total) - np.exp(-0.75 * total)) / (0.25 * total)
         error = np.exp(sd * generator.standard_normal(6) + drift * max(year - 2008, 0))
-        survey[year] = (0.01 * numbers[-1] * mean_alive * error)[:5].tolist()
+        survey[year] = (0.01 * np.array(survey_q) * numbers[-1] * mean_alive * error)[:5].tolist()
         alive = numbers[-1] * np.exp(-total)
         numbers.append(np.array([6e4 * generator.lognormal(0, 0.4), *alive[:-2], alive[-2:].sum()]))
     model = {

@@ -9,7 +9,7 @@ from fishassess.engines.xsa.replicates import fitted_shares, simulated_indices
 from tests.engines.test_xsa import severities, simulated_vpa
 from tests.support import codes, fit_document, shipped, value
 
-HANGS = {"f_shrinkage", "default_settings", "shrinkage_ages", "shrinkage_alone"}
+HANGS = {"f_shrinkage", "default_settings", "shrinkage_ages", "shrinkage_alone", "plateau_too_young"}
 
 
 def true_spawners(numbers):
@@ -71,6 +71,16 @@ def test_stated_shrinkage_to_partly_selected_ages_is_named_and_a_stated_plateau_
     fit = fit_document(simulated_vpa(sd=0.03, q_plateau_age=5, f_shrink_ages=4)[1])
     assert HANGS & codes(fit) == {"shrinkage_ages"}
     assert fit.solution.details["xsa"]["sensitivity"]["suited_settings"] == {"f_shrink_ages": 2}
+
+
+@pytest.mark.parametrize(("plateau", "young_q", "is_named"), [(2, 0.6, True), (3, 0.6, False), (2, 1, False)])
+def test_a_stated_plateau_below_full_selection_is_named_where_it_matters(plateau, young_q, is_named):
+    settings = {"sd": 0.03, "exact": False, "f_shrink_se": 1.5, "q_plateau_age": plateau}
+    truth, document = simulated_vpa(survey_q=[0.2, young_q, 1, 1, 1, 1], **settings)
+    fit = fit_document(document)
+    named = [(each.severity, str(each.message)) for each in fit.checks if each.code == "plateau_too_young"]
+    assert [(severity, "`q_plateau_age: 3`" in words) for severity, words in named] == [("caution", True)] * is_named
+    assert (abs(value(fit, "B_last") / true_spawners(truth) - 1) > 0.15) == is_named
 
 
 def test_indices_that_the_catch_cannot_explain_leave_the_result_to_shrinkage_alone():

@@ -29,13 +29,17 @@ class Variant(NamedTuple):
 
 @dataclass(frozen=True)
 class Sensitivity:
-    """`suited` has `changes` to the stated settings; `free` also lets the last year's F find its own level."""
+    """`suited` has `changes` to the stated settings; `free` also lets the last year's F find its own level.
+
+    `older_plateau` has the stated settings but for a q plateau at the age where the catch curves level off.
+    """
 
     stated: Variant
     suited: Variant
     free: Variant
     changes: dict[str, int]
     changes_a_default: bool
+    older_plateau: Variant | None = None
 
     @property
     def basis(self) -> Variant:
@@ -50,19 +54,24 @@ class Sensitivity:
         }
 
 
-def _suited_changes(case: Case, xsa: Xsa) -> dict[str, int]:
+def _plateau_from_curves(case: Case, xsa: Xsa) -> int:
+    """The age from which the catch and the indices are fully selected; the model's own if that cannot serve."""
+    tuning = xsa.tuning
+    first, oldest = int(tuning.ages[0]), int(tuning.ages[-1])
+    full_age, indices = first + first_full_column(xsa.catch), list(case.indices(at_age=True).values())
+    plateau = max(suited_plateau(full_age, oldest, indices), first + tuning.power_limit + 1)
+    # Older ages borrow q from the plateau, so it must be an age that every index reaching it can calibrate.
+    by_fleet = [first + tuning.age_column[tuning.usable & (tuning.fleet == fleet)] for fleet in set(tuning.fleet)]
+    lent_to = [ages for ages in by_fleet if (ages > plateau).any()]
+    return plateau if lent_to and all(plateau in ages for ages in lent_to) else first + tuning.plateau
+
+
+def _suited_changes(xsa: Xsa, plateau: int) -> dict[str, int]:
     """A stated q plateau is the assessor's knowledge of the surveys, and stands."""
     settings, tuning = xsa.settings, xsa.tuning
     first, oldest = int(tuning.ages[0]), int(tuning.ages[-1])
     full_age, changes = first + first_full_column(xsa.catch), {}
-    plateau = max(
-        suited_plateau(full_age, oldest, list(case.indices(at_age=True).values())), first + tuning.power_limit + 1
-    )
-    # Older ages borrow q from the plateau, so it must be an age that every index reaching it can calibrate.
-    by_fleet = [first + tuning.age_column[tuning.usable & (tuning.fleet == fleet)] for fleet in set(tuning.fleet)]
-    lent_to = [ages for ages in by_fleet if (ages > plateau).any()]
-    can_lend = bool(lent_to) and all(plateau in ages for ages in lent_to)
-    if "q_plateau_age" not in settings.model_fields_set and plateau < first + tuning.plateau and can_lend:
+    if "q_plateau_age" not in settings.model_fields_set and plateau < first + tuning.plateau:
         changes["q_plateau_age"] = plateau
     ages = suited_shrinkage_ages(full_age, oldest)
     if xsa.f_weights.any() and ages < min(settings.f_shrink_ages, oldest - first):
@@ -77,13 +86,20 @@ def variants_of(case: Case, xsa: Xsa, outcome: Outcome, present_spawners: Callab
         found = changed.settle(DataSets(changed.tuning.log_index[None], changed.catch[None]), outcome.survivors)
         return Variant(changed, found, float(present_spawners(found.survivors)[0]) if found.converged[0] else np.nan)
 
-    stated, changes = Variant(xsa, outcome, float(present_spawners(outcome.survivors)[0])), _suited_changes(case, xsa)
+    stated, plateau = (
+        Variant(xsa, outcome, float(present_spawners(outcome.survivors)[0])),
+        _plateau_from_curves(case, xsa),
+    )
+    changes, older = _suited_changes(xsa, plateau), None
+    if "q_plateau_age" in xsa.settings.model_fields_set and plateau > xsa.tuning.ages[xsa.tuning.plateau]:
+        raised = xsa.settings.model_copy(update={"q_plateau_age": plateau})
+        older = refitted(Xsa(xsa.catch, xsa.mortality, Tuning(case, raised, xsa.tuning.years, xsa.tuning.ages), raised))
     settings, tuning = xsa.settings.model_copy(update=changes), xsa.tuning
     if "q_plateau_age" in changes:
         tuning = Tuning(case, settings, tuning.years, tuning.ages)
     suited = refitted(Xsa(xsa.catch, xsa.mortality, tuning, settings)) if changes else stated
     free = refitted(Xsa(xsa.catch, xsa.mortality, tuning, settings, keeps_level=False))
-    return Sensitivity(stated, suited, free, changes, bool(changes.keys() - xsa.settings.model_fields_set))
+    return Sensitivity(stated, suited, free, changes, bool(changes.keys() - xsa.settings.model_fields_set), older)
 
 
 def _factor(first: Variant, second: Variant) -> float:
@@ -145,6 +161,26 @@ def _shrinkage_check(before: Variant, free: Variant, label: Label, severity: Sev
     return Check("f_shrinkage", severity, joined(" ", opening, _comparison(condition, label, before, free)), _WEAKER)
 
 
+def _plateau_check(stated: Variant, older: Variant, label: Label) -> Check:
+    age = older.xsa.settings.q_plateau_age
+    opening = Text(
+        "The result hangs on a q plateau at age {stated}, though the catch curves show full selection only from age "
+        "{age}.",
+        "El resultado depende de una meseta de q en la edad {stated}, aunque las curvas de captura muestran selección "
+        "completa solo desde la edad {age}.",
+        stated=stated.xsa.settings.q_plateau_age,
+        age=age,
+    )
+    condition = Text("With the plateau there", "Con la meseta en esa edad")
+    next_step = Text(
+        "Write `q_plateau_age: {age}` under the model, unless you know that the indices level off earlier.",
+        "Escriba `q_plateau_age: {age}` en el modelo, salvo que sepa que la q de los índices se estabiliza antes.",
+        age=age,
+    )
+    finding = joined(" ", opening, _comparison(condition, label, stated, older))
+    return Check("plateau_too_young", "caution", finding, next_step)
+
+
 def sensitivity_checks(found: Sensitivity, label: Label) -> list[Check]:
     """`label` is that of present spawning biomass. The whole change sets the severity, and each cause is named."""
     middle = found.suited if found.suited.spawners > 0 else found.stated
@@ -156,6 +192,8 @@ def sensitivity_checks(found: Sensitivity, label: Label) -> list[Check]:
         checks.append(_settings_check(found, label, severity))
     if by_shrinkage > _CAUTION_FACTOR or (whole > _CAUTION_FACTOR and by_settings < by_shrinkage):
         checks.append(_shrinkage_check(middle, found.free, label, severity))
+    if found.older_plateau is not None and _factor(found.stated, found.older_plateau) > _CAUTION_FACTOR:
+        checks.append(_plateau_check(found.stated, found.older_plateau, label))
     if not found.free.spawners > 0 and found.stated.outcome.converged[0]:
         finding = Text(
             "Without F shrinkage XSA finds no answer: the indices alone do not tell the present size of the stock.",
