@@ -201,8 +201,8 @@ def test_bootstrap_replicates_are_each_a_full_refit():
 
 
 def test_excluding_a_cell_is_like_leaving_it_empty():
-    _, excluded = simulated_vpa(sd=0.2)
-    _, emptied = simulated_vpa(sd=0.2)
+    _, excluded = simulated_vpa(sd=0.2, max_iterations=10)
+    _, emptied = simulated_vpa(sd=0.2, max_iterations=10)
     whole = value(fit_document(excluded), "B_last")
     excluded["indices"]["survey"]["exclude"] = [{"years": 2019, "ages": 3}]
     emptied["indices"]["survey"]["at_age"]["values"][2019][2] = None
@@ -221,7 +221,7 @@ def test_an_unfished_biomass_far_outside_the_data_is_a_caution():
 
 
 def test_a_cohort_without_information_is_named():
-    _, document = simulated_vpa(f_shrinkage=False, taper_range=5)
+    _, document = simulated_vpa(f_shrinkage=False, taper_range=5, max_iterations=10)
     check = next(check for check in fit_document(document).checks if check.code == "cohort_without_information")
     assert "age 5 in 2000-2014" in str(check.message)
 
@@ -254,7 +254,7 @@ def test_a_survey_plus_group_is_not_tuned_as_one_age():
     survey = document["indices"]["survey"]
     rows = survey["at_age"]["values"]
     survey["at_age"] = {"ages": [1, 4], "values": {year: [*row[:3], sum(row[3:])] for year, row in rows.items()}}
-    as_one_age = fit_document(document)
+    as_one_age = fit_document(document | {"models": {"xsa": document["models"]["xsa"] | {"tolerance": 1e-9}}})
     survey["plus_group"] = True
     fit = fit_document(document)
     assert numbers_of(fit)[:-1] == pytest.approx(truth[:-1], rel=1e-4)
@@ -333,7 +333,7 @@ def shortened(document, last):
 
 
 def test_a_batch_of_later_years_equals_single_fits_with_or_without_a_warm_start():
-    settings = {"sd": 0.2, "f_shrink_years": 3, "power_max_age": 1, "exact": False}
+    settings = {"sd": 0.2, "f_shrink_years": 3, "power_max_age": 1, "exact": False, "tolerance": 1e-15}
     documents = [simulated_vpa(**settings, **change)[1] for change in ({}, {"closed": 2018}, {"last_f": 2})]
     model, years = fit_document(shortened(documents[0], 2016)).model, (2017, 2018, 2019)
     catch = np.array([[each["catch_at_age"]["values"][year] for year in years] for each in documents])

@@ -68,14 +68,14 @@ def test_default_settings_that_decide_the_result_are_named_with_better_ones():
 
 
 def test_stated_shrinkage_to_partly_selected_ages_is_named_and_a_stated_plateau_stands():
-    fit = fit_document(simulated_vpa(sd=0.03, q_plateau_age=5, f_shrink_ages=4)[1])
+    fit = fit_document(simulated_vpa(sd=0.03, q_plateau_age=5, f_shrink_ages=4, tolerance=1e-9)[1])
     assert HANGS & codes(fit) == {"shrinkage_ages"}
     assert fit.solution.details["xsa"]["sensitivity"]["suited_settings"] == {"f_shrink_ages": 2}
 
 
 @pytest.mark.parametrize(("plateau", "young_q", "is_named"), [(2, 0.6, True), (3, 0.6, False), (2, 1, False)])
 def test_a_stated_plateau_below_full_selection_is_named_where_it_matters(plateau, young_q, is_named):
-    settings = {"sd": 0.03, "exact": False, "f_shrink_se": 1.5, "q_plateau_age": plateau}
+    settings = {"sd": 0.03, "exact": False, "f_shrink_se": 1.5, "q_plateau_age": plateau, "tolerance": 1e-9}
     truth, document = simulated_vpa(survey_q=[0.2, young_q, 1, 1, 1, 1], **settings)
     fit = fit_document(document)
     named = [(each.severity, str(each.message)) for each in fit.checks if each.code == "plateau_too_young"]
@@ -102,7 +102,7 @@ def test_simulated_indices_scatter_about_the_fit_as_the_true_errors_do():
 
 
 def test_the_curve_s_notes_give_its_bound_and_the_reference_points_on_mean_recruitment():
-    _, document = simulated_vpa(recruitment="beverton_holt")
+    _, document = simulated_vpa(recruitment="beverton_holt", tolerance=1e-9)
     assert "curve_is_median" not in codes(fit_document(document))
     for year, row in document["catch_at_age"]["values"].items():
         for rows in (row, document["indices"]["survey"]["at_age"]["values"][year]):

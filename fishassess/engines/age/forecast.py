@@ -25,7 +25,7 @@ def age_forecast(
     schedule = model.schedule(draws)
     if not recruits_from_curve:
         recruits = draws.series["recruits"].values[:, : len(model.years)]
-        usual = np.exp(np.mean(np.log(recruits), axis=1, where=recruits > 0))
+        usual = np.exp(np.mean(np.log(np.maximum(recruits, 1e-300)), axis=1, where=recruits > 0))
         curve = RecruitmentCurve("hockey_stick", usual * _AT_ONCE, np.full(len(usual), _AT_ONCE))
         schedule = replace(schedule, curve=curve)
     drivers = Drivers(first_recruits=draws.state["numbers"][:, -1, 0] if first_seen else None)

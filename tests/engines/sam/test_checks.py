@@ -46,7 +46,8 @@ def test_sound_data_raise_none():
         ({"years": 4}, {"catch": {"sd": "each", "scaling": {"1990+": "each"}}}, ("too_many_parameters", "unreliable")),
     ],
 )
-def test_faults_of_the_fit_are_named(truth, model, expected):
+def test_faults_of_the_fit_are_named(monkeypatch, truth, model, expected):
+    monkeypatch.setattr(search, "_FURTHER_TRIES", 0)
     assert expected in found(Truth(2, **{"years": 20} | truth).document(**model))
 
 
