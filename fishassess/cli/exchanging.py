@@ -1,16 +1,20 @@
 """The commands that bring in and write out other programs' files."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from fishassess.cli.messages import print_note
-from fishassess.cli.options import Force, OneStock
-from fishassess.common.errors import Problem, bad_input
-from fishassess.common.text import Text
+from fishassess.cli.options import Force, Lang, OneStock
+from fishassess.common.errors import bad_input
+from fishassess.common.text import Text, render
 from fishassess.output.names import printable
 
+if TYPE_CHECKING:
+    from fishassess.stock.lowestoft.importing import Imported
+
+MessageLanguage = Annotated[Lang, Option(help="Language of messages.")]
 _IMPORT_COMMENT = """Imported from Lowestoft files, which state neither units nor XSA settings.
 Check `units`. The settings under `models.xsa` were chosen to suit the catch and survey ages: replace them with
 your own. Others are power_max_age, f_shrink_years, min_se, taper_range, taper_power and sum_of_products."""
@@ -25,10 +29,20 @@ def named_files(stated: list[str] | None) -> dict[str, str]:
     return {role.strip(): path for role, _, path in pairs}
 
 
-def with_warnings(comment: str, warnings: list[Problem]) -> str:
-    """The terminal is soon gone, so the stock file keeps what was passed over or assumed."""
-    lines = (f"- {Path(warning.file or '').name}: {warning.cause}" for warning in warnings)
-    return printable("\n".join([comment, *lines]))
+def save_imported(imported: "Imported", out: Path, comment: str, force: bool, lang: Lang) -> None:
+    """The terminal is soon gone, so the stock file's comment keeps what was passed over or assumed."""
+    from fishassess.api.exchange import save_stock
+
+    for warning in imported.warnings:
+        print_note(Text("Warning: {text}", "Aviso: {text}", text=warning.render(lang.value)), to_stderr=True)
+    kept = (f"- {Path(each.file or '').name}: {render(each.cause, lang.value)}" for each in imported.warnings)
+    save_stock(imported.stock, out, comment=printable("\n".join([comment, *kept])), overwrite=force)
+    done = Text(
+        "Written to {out}. Check its units and settings, then run: fishassess fit {out}",
+        "Escrito en {out}. Revise sus unidades y opciones, y luego ejecute: fishassess fit {out} --lang es",
+        out=str(out),
+    )
+    print_note(done)
 
 
 def import_lowestoft(
@@ -42,22 +56,29 @@ def import_lowestoft(
             metavar="ROLE=FILE", help="Name a file: la, cn, cw, sw, nm, mo, pf, pm, dn, dw, tn, tw, lf, lw. Repeatable."
         ),
     ] = None,
+    lang: MessageLanguage = Lang.en,
 ) -> None:
     """Write a stock file, with a model named xsa, from Lowestoft VPA files."""
-    from fishassess.api.exchange import save_stock
     from fishassess.stock.lowestoft import importing
 
     imported = importing.import_lowestoft(source, tuning, files=named_files(file))
-    for warning in imported.warnings:
-        print_note(f"Warning: {warning}", to_stderr=True)
-    save_stock(imported.stock, out, comment=with_warnings(_IMPORT_COMMENT, imported.warnings), overwrite=force)
-    print_note(f"Written to {out}. Check its units and XSA settings, then run: fishassess fit {out}")
+    save_imported(imported, out, _IMPORT_COMMENT, force, lang)
 
 
 def export_lowestoft(
-    stock: OneStock, out: Annotated[Path, Option(metavar="DIR", help="The folder to write.")], force: Force = False
+    stock: OneStock,
+    out: Annotated[Path, Option(metavar="DIR", help="The folder to write.")],
+    force: Force = False,
+    lang: MessageLanguage = Lang.en,
 ) -> None:
     """Write a stock's catch at age, biology and tuning indices as Lowestoft VPA files."""
     from fishassess.api import exchange
 
-    print_note(f"Written to {exchange.export_lowestoft(stock, out, overwrite=force)} and the files that it names.")
+    index = str(exchange.export_lowestoft(stock, out, overwrite=force))
+    print_note(
+        Text(
+            "Written to {index} and the files that it names.",
+            "Escrito en {index} y en los archivos que nombra.",
+            index=index,
+        )
+    )

@@ -5,9 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from fishassess.cli.exchanging import named_files, with_warnings
-from fishassess.cli.messages import print_note
-from fishassess.cli.options import Force
+from fishassess.cli.exchanging import MessageLanguage, named_files, save_imported
+from fishassess.cli.options import Force, Lang
 
 _COMMENT = """Imported from SAM's files, which state no units: check `units`.
 The settings under `models.sam` are those of model.cfg that differ from the defaults."""
@@ -22,14 +21,10 @@ def import_sam(
     file: Annotated[
         list[str] | None, Option(metavar="ROLE=FILE", help="Name a data file, such as cn=numbers.txt. Repeatable.")
     ] = None,
+    lang: MessageLanguage = Lang.en,
 ) -> None:
     """Write a stock file, with a model named sam, from SAM's data files and model.cfg."""
-    from fishassess.api.exchange import save_stock
     from fishassess.stock.sam_folder import importing
 
     files = named_files(file) | ({"survey": str(tuning)} if tuning else {})
-    imported = importing.import_sam(folder, cfg, files=files)
-    for warning in imported.warnings:
-        print_note(f"Warning: {warning}", to_stderr=True)
-    save_stock(imported.stock, out, comment=with_warnings(_COMMENT, imported.warnings), overwrite=force)
-    print_note(f"Written to {out}. Check its units, then run: fishassess fit {out}")
+    save_imported(importing.import_sam(folder, cfg, files=files), out, _COMMENT, force, lang)

@@ -38,7 +38,7 @@ _FORMATS: dict[str, tuple[str, dict[str, Any]]] = {
 for name, (purpose, commands) in _FORMATS.items():
     formats = typer.Typer(help=purpose, no_args_is_help=True, rich_markup_mode=None)
     for program, command in commands.items():
-        formats.command(program)(command)
+        formats.command(program)(with_option_groups(command))
     app.add_typer(formats, name=name)
 
 

@@ -127,6 +127,8 @@ def _show(
         terminal.results(results, None if details else shown)
     if written is not None:
         say_written(terminal, written)
+        if written.is_file() and (word := written.with_suffix(".docx")).exists():
+            terminal.say(Text("For Word: {path}", "Para Word: {path}", path=str(word)))
     for remark in results.remarks:
         terminal.say(remark)
     terminal.conclusions(results)
