@@ -31,6 +31,7 @@ def test_a_cba_above_msy_is_a_caution_under_any_control(control):
     assert severities(advice)["cba_above_msy"] == "caution"
     assert "0.3 B0 by 2003" in message(advice, "cba_above_msy")
     assert "2 of the 3" in message(advice, "cba_above_msy")
+    assert "scenario" not in message(advice, "cba_above_msy")
 
 
 @pytest.mark.parametrize(

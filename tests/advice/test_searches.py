@@ -151,3 +151,8 @@ def test_a_stock_exactly_on_the_target_passes():
     answer = ask(known_fit(), "600t", simulations=1)
     assert (answer.outcome, answer.cba, answer.risk) == ("found", approx(0, abs=1e-9), 0)
     assert ask(known_fit(), "500t", simulations=1).curve.keys() >= {100, 125, 250}
+
+
+def test_the_risk_curve_reaches_past_the_largest_of_several_answers():
+    answers = fishassess.risk(known_fit(SIZES), ["300t", "410t"], horizon=NEXT, simulations=100, catch=0).advice
+    assert [list(each.curve) for each in answers] == [approx(25 * np.arange(11))] * 2

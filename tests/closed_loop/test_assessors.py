@@ -1,6 +1,7 @@
 """What each engine's refit is given, and what it hands back."""
 
 from dataclasses import replace
+from statistics import geometric_mean
 from types import SimpleNamespace
 
 import numpy as np
@@ -102,3 +103,12 @@ def test_a_sam_refit_finds_the_older_ages_in_its_plus_group(sam_refits):
     survey = [real_values(case.stock.indices["survey"], age, YEARS) for age in (3, 4, 5)]
     np.testing.assert_equal(survey, [[np.nan, np.nan], [20, np.nan], [0, np.nan]])
     assert (case.catch[-2:].tolist(), case.settings.reference_years) == ([30, 50], model.reference_rows(None)[0])
+
+
+def test_an_xsa_forecast_expects_the_geometric_mean_of_past_recruits():
+    document = age_document()
+    document["models"]["xsa"]["tolerance"] = 1e-4
+    fit = fishassess.fit(fishassess.stock_from(document), "xsa", replicates=0)
+    forecast = assessor_of(fit.model, fit.solution).reassess(NewData(2000, np.ones((1, 0))), None, 1).forecast
+    past = [fit.series["recruits"][year] for year in range(1980, 2000)]
+    assert forecast.advance(forecast.start, 0, Harvest()).at_age.numbers[0, 0] == approx(geometric_mean(past))

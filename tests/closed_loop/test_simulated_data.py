@@ -117,7 +117,7 @@ class Constant(World):
 
 def test_errors_from_known_random_numbers():
     observation = {"cpue": {"sd": 0.1, "trend": 0.25}, "catch": {"sd": 0.05, "reported": 0.8}}
-    document = age_document(observation=observation, implementation={"bias": 1.2, "sd": 0.4})
+    document = age_document(unit=1e-6, observation=observation, implementation={"bias": 1.2, "sd": 0.4})
     world = Constant(**vars(next(set_up(document)[0].main.worlds())))
     assert world.overshoot() == approx(1.2 * np.exp(0.72))
     assert world.errors("survey", 0.3, 2, 0.6)[:2, 0] == approx([0.6, 0.3 * (1.2 + 1.6)])
@@ -130,7 +130,7 @@ def test_errors_from_known_random_numbers():
     assert sampled @ WEIGHT == approx(0.8 * np.exp(0.1) * caught @ WEIGHT)
     assert (sampled / caught)[0, 0] / (sampled / caught)[0, 1:] == approx(np.e)
     exploitable = np.sum(numbers * rate / 0.3 * WEIGHT, axis=1)
-    assert observer.records.indices[CPUE][:, 1] == approx(1.25**2 * np.exp(0.2) * exploitable, rel=1e-4)
+    assert observer.records.indices[CPUE][:, 1] == approx(1e-6 * 1.25**2 * np.exp(0.2) * exploitable, rel=1e-4)
     exact = replace(world, conditions=type(world.conditions)())
     observer = Observer(exact, False)
     observer.observe(0, TrueYear(world.draws, population.start, step))

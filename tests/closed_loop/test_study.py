@@ -10,7 +10,7 @@ from pytest import approx
 
 import fishassess
 from fishassess.advice.closed_loop import charts, evaluation, findings, jobs, operating
-from fishassess.advice.closed_loop.index_setup import index_history, usable_indices
+from fishassess.advice.closed_loop.index_setup import index_history, shared_series, usable_indices
 from fishassess.advice.closed_loop.jobs import run_locally
 from fishassess.advice.closed_loop.operating import OperatingModel
 from fishassess.advice.closed_loop.study import operating_settings
@@ -232,3 +232,9 @@ def test_what_is_shown_of_an_evaluation():
     described = [findings._operating_model(each, study) for each in study.operating_models]
     assert [(each["robustness"], each["weight"]) for each in described] == [(False, 0.5), (False, 0.5), (True, 0)]
     assert findings._procedure(found.trials[0], found)["settings"].keys().isdisjoint({"rule", "tune"})
+
+
+def test_a_rule_reads_only_the_series_that_every_operating_model_gives():
+    young, old = SeriesName("survey", 1), SeriesName("survey", 2)
+    models = [SimpleNamespace(surveys=each) for each in ([CPUE, young, old], [CPUE, young])]
+    assert shared_series(SimpleNamespace(main=models[0], operating_models=models), "survey") == [young]

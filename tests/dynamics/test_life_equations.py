@@ -65,6 +65,9 @@ def test_ergodic_indicators():
     assert ergodic.compensation(SURVIVAL, BETAS, True) == approx([3.2])
     assert [ergodic.survival_norm(SURVIVAL, plus_group)[0] for plus_group in (True, False)] == [0.8, 0.6]
     assert ergodic.safe_recruit_share(SURVIVAL, BETAS, 2, True) == approx([3 / (1 + 2.9 + 1.2)])
+    assert ergodic.recruits_by_balance(np.full((1, 1, 3), 0.8), np.full((1, 1, 3), 0.5), True).tolist() == [
+        [approx(5 / 2.6)]
+    ]
     assert ergodic.next_accessibility(0.5, np.array([0.4]), np.array([0.7])) == approx([0.25])
 
 
