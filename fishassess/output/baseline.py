@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from pathlib import PurePath
 from typing import Any
 
 from fishassess.common import terms
@@ -61,23 +62,17 @@ def differences(now: dict[str, Any], stored: dict[str, Any], tolerance: Toleranc
 
 
 def summary_table(stocks: list[dict[str, Any]]) -> Table:
+    """Narrow enough for 80 columns: a model's CBAs are one cell, from the lowest to the highest."""
     rows: list[list[Cell]] = []
     for stock in stocks:
-        name = stock["file"] + (" *" if stock["notice"] else "")
+        name = PurePath(stock["file"]).stem + (" *" if stock["notice"] else "")
         for model_name, model in stock["models"].items():
-            amounts = [amount for amount in model["cba"].values() if amount is not None]
-            figures = [model["estimates"].get("depletion"), min(amounts, default=None), max(amounts, default=None)]
-            rows.append([name, model_name, VERDICT_WORDS[model["verdict"]], *figures, stock["unit"]])
+            amounts = sorted({float(amount) for amount in model["cba"].values() if amount is not None})
+            span = joined(" ", joined("-", *amounts[:1], *amounts[1:][-1:]), stock["unit"]) if amounts else None
+            depletion = model["estimates"].get("depletion")
+            rows.append([name, model_name, VERDICT_WORDS[model["verdict"]], depletion and round(depletion, 2), span])
         if stock["errors"]:
-            rows.append([name, "", Text("failed", "falló"), None, None, None, ""])
-    headers: list[Words] = [
-        "Stock",
-        terms.MODEL,
-        terms.VERDICT,
-        terms.DEPLETION,
-        Text("Lowest CBA", "CBA mínima"),
-        Text("Highest CBA", "CBA máxima"),
-        Text("Unit", "Unidad"),
-    ]
+            rows.append([name, "", Text("failed", "falló"), None, None])
+    headers: list[Words] = ["Stock", terms.MODEL, terms.VERDICT, terms.DEPLETION, "CBA"]
     notes = [joined(" ", "*", terms.ILLUSTRATIVE)] if any(stock["notice"] for stock in stocks) else []
     return Table("summary", Text("Batch of assessments", "Lote de evaluaciones"), headers, rows, notes)
