@@ -205,6 +205,7 @@ def test_size_steepness_and_selectivity_are_recovered():
     assert value(fit, "depletion") == pytest.approx(drawn["truth"]["depletion"], rel=1e-3)
 
 
+@pytest.mark.usefixtures("few_starts")
 def test_initial_depletion_is_an_equilibrium_and_is_recovered():
     truth = document(CATCH / 2, parameters={"K": 100_000, "h": 0.7, "initial_depletion": 0.6})
     fixed = fit_document(truth)
@@ -216,6 +217,7 @@ def test_initial_depletion_is_an_equilibrium_and_is_recovered():
     assert value(fit, "initial_depletion") == pytest.approx(0.6, rel=1e-3)
 
 
+@pytest.mark.usefixtures("without_profiles")
 def test_a_strong_year_class_is_found_by_the_deviations():
     deviations = {"sigma": 0.5, "years": [1990, 1994]}
     true = {f"deviation_{year}": 0.9 * (year == 1992) for year in range(1990, 1995)}

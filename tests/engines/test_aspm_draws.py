@@ -153,6 +153,7 @@ def test_a_stated_risk_is_the_true_one_when_the_variability_is_known():
     assert 0.21 < np.sum(np.square(scores)) < 14.9
 
 
+@pytest.mark.usefixtures("few_starts")
 def test_a_range_on_the_initial_depletion_is_a_prior():
     truth = document(parameters={"K": 200_000, "h": 0.7, "initial_depletion": 0.55})
     stock = simulated(truth, 0.3, parameters={"h": 0.7, "initial_depletion": [0.5, 0.6]})

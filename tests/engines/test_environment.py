@@ -28,6 +28,7 @@ def aicc_gain(effect, seed):
     return point_fit(drawn).aicc - with_it
 
 
+@pytest.mark.usefixtures("few_starts")
 def test_aicc_finds_an_effect_only_where_there_is_one():
     assert all(aicc_gain(-0.8, seed) > 10 for seed in range(2))
     assert sum(aicc_gain(0.0, seed) > 2 for seed in range(4)) <= 1

@@ -87,6 +87,7 @@ def test_the_history_is_the_matrix_applied_after_each_harvest():
         assert numbers[year + 1] == pytest.approx(matrix @ left)
 
 
+@pytest.mark.usefixtures("without_profiles")
 def test_rates_are_recovered_from_counts():
     truth = fishassess.stock_from(counted(np.tile([0, 0, 900.0, 1500], 6)))
     free = {"parameters": {"pups": "estimated", "survival_0": "estimated", "pregnancy_3": "estimated"}}
@@ -103,6 +104,7 @@ def test_rates_are_recovered_from_counts():
     assert 0.002 < survival.upper - survival.lower < 0.05
 
 
+@pytest.mark.usefixtures("without_profiles")
 def test_a_bad_year_is_found_by_the_deviations():
     variation = {"deviations": {"pregnancy": {"sigma": 0.5}}}
     true = {f"pregnancy_deviation_{year}": -1.0 * (year == 1985) for year in range(1980, 1992)}
@@ -130,6 +132,7 @@ def test_the_fur_seal_is_projected_for_10_and_100_years():
     assert np.ptp(unharvested.future.biomass_quantiles[:, -1]) > 0
 
 
+@pytest.mark.usefixtures("without_profiles")
 def test_counts_alone_are_fitted_and_constant_rates_are_flagged():
     counts = by_year([1000, 1080, 960, 1010, 1050, 990, 1020, 1000])
     stock = {"name": "Counts", "indices": {"pups": {"values": counts, "q": 1}}, "risk": {"target": "0.5B0"}}

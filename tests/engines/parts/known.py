@@ -82,7 +82,7 @@ class LogLinear(ProductionModel):
     def simulate(self, values):
         size = values["K"][:, None]
         biomass = size * np.exp(np.outer(self.effect(values["r"]), TREND))
-        shortfall = 1e-3 * (size < self.least) * np.ones(6)
+        shortfall = 1e-3 * (size < self.least) * np.array([0, 1, 1, 1, 1, 2])
         return Trajectory({each.name: biomass for each in self.observations}, shortfall, values["K"] / 1e4)
 
 

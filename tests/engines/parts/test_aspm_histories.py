@@ -132,7 +132,7 @@ def test_whitening_levels_and_cost_are_those_of_generalised_least_squares():
     assert white @ white.T == approx(precision, abs=1e-8)
     assert response.level_estimator[:, 0] == approx(precision @ LEVELS / (LEVELS @ precision @ LEVELS), abs=1e-10)
     trials = np.array([[0.2, 0.4, -1, 0.2, 0.1, -0.3], [-0.1, 0.9, 0.5, -0.4, 0.3, 0.2], [0, -0.1, 0, 0, 0, 0]])
-    residuals = OBSERVED - LOG_Q - (trials + [0, 0, 0, 0.1, 0.1, 0.1]) @ SLOPES.T
+    residuals = OBSERVED - LOG_Q - (trials + np.repeat([0, 0.1], 3)) @ SLOPES.T
     expected = np.diag(residuals @ precision @ residuals.T + trials @ np.linalg.inv(PRIOR) @ trials.T)
     assert response._cost(LinearModel(SLOPES, OBSERVED, [], 1, 2), trials, 0.1) == approx([*expected[:2], np.inf])
 
@@ -309,3 +309,41 @@ def test_recruitments_sigma_is_drawn_by_its_exact_posterior(monkeypatch):
     found = sd.score(np.concatenate([each.recruitment[:, 0] for each in parts]))
     assert len(found) == 900 and all((each.index_sd == 0.05).all() for each in parts)
     assert (found.mean(), found.var()) == approx((mean, np.average((scores - mean) ** 2, weights=weights)), abs=0.15)
+
+
+def test_each_sweep_draws_an_indexs_sigma_from_the_residuals_of_its_unknowns():
+    slopes = np.column_stack([np.ones(40), np.tile([1, -1], 20), np.zeros(40)])
+    index = IndexErrors(slice(0, 40), np.ones(39, dtype=int), np.ones(40), np.array([0.01, 0.1, 1, 10]), np.zeros(4))
+    linear = LinearModel(slopes, 5 + np.tile([0.1, 0.1, -0.1, -0.1], 10), [index], 1, 0)
+    priors = VariabilityPriors(*(Quantiles(Parameter("known", 0.1, 1, each)) for each in (0.6, 0.4, 1e-9)))
+    start = Variances(None, np.array([[1.0]]), np.zeros((1, 1)))
+    unknowns, variances = draw_posterior(linear, priors, start, 600, np.random.default_rng(0))
+    assert variances.index_sd.tolist() == [[0.1]] * 600
+    assert (unknowns[:, 0].mean(), unknowns[:, 0].std()) == approx((5, 0.1 / 40**0.5), abs=0.002)
+
+
+def test_a_stated_prior_that_is_flat_is_uniform_on_its_own_scale():
+    scores = stats.norm.ppf([0.25, 0.75])
+    for family, expected in (("uniform", [5, 13]), ("log_uniform", 17 ** np.array([0.25, 0.75]))):
+        assert Quantiles(Parameter("K", 1, 17, prior=Distribution(family, 1, 17))).value(scores) == approx(
+            expected, rel=1e-3
+        )
+
+
+def test_a_start_on_a_bound_and_in_collapse_is_first_brought_in_and_raised(monkeypatch):
+    response, asked = response_of(least=-0.9, size=1e-3), []
+    predicted = response.predicted
+    monkeypatch.setattr(response, "predicted", lambda *given: asked.append(given) or predicted(*given))
+    response.linearised()
+    assert [each[0][0, 0] for each in asked[:3]] == approx([-3, -3, -3 + 2 * 1.6384])
+    assert np.array([each[1][0] for each in asked[:3]]) == approx(np.tile([0.03, 0.33, 0.03], (3, 1)))
+
+
+def test_a_collapsed_size_is_raised_in_doubling_steps_and_then_bisected(monkeypatch):
+    response, (linear, histories), tried = response_of(least=0.23), drawn(UNKNOWNS[:1], sd=0.2), []
+    solver, predicted = sampling.SizeSolver(response, linear, 0), response.predicted
+    monkeypatch.setattr(response, "predicted", lambda *given: tried.append(given[0][0, 0]) or predicted(*given))
+    with np.errstate(all="ignore"):
+        solver.solved(histories._replace(target=histories.target - 0.3 * SLOPES[:, 1]))
+    assert tried[:6] == approx([0.4, 0.41, 0.43, 0.47, 0.45, 0.46], abs=1e-9)
+    assert len(tried) == 5 + np.ceil(np.log2(0.02 / (0.005 / solver._steepness)))

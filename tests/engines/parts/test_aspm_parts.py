@@ -246,3 +246,36 @@ def test_the_projection_meets_the_stated_covariate_and_mass_mortalities():
     )
     with pytest.raises(fishassess.InputError, match="no covariate 'ssh'"):
         model.drivers(Draws(values, state=values), Scenario(covariates={"ssh": 1}), 3, generator)
+
+
+def test_the_unfished_state_has_the_first_years_biology_and_the_stated_size():
+    later = {"1980": WEIGHT.tolist(), "1981-1983": (2 * WEIGHT).tolist()}
+    mortality = {"1980": [0.3] * 4, "1981-1983": [0.5] * 4}
+    document = aspm(biology={"weight": later, "natural_mortality": mortality}).case.stock.document()
+    document["models"]["model"]["parameters"] = {"SSB0": "estimated"}
+    model, spawners = prepared(document), PER_RECRUIT @ (WEIGHT * MATURITY)
+    assert model.dynamics.unfished(batch(SSB0=900, h=0.7)).recruits == approx([900 / spawners])
+    assert model.space.all[0].lower == approx(45 * spawners / (PER_RECRUIT @ WEIGHT))
+
+
+def test_covariates_and_mass_mortalities_act_on_the_history():
+    plain = aspm().dynamics.run(VALUES).numbers
+    varied = aspm(environment={"recruitment": {"covariate": "sst"}}).dynamics.run(
+        VALUES | batch(recruitment_effect=0.2)
+    )
+    assert (varied.numbers[0] / plain[0])[0] == approx([np.exp(-0.6), 1, 1, 1])
+    assert (aspm(mass_mortality={1980: 0.25}).dynamics.run(VALUES).numbers[1] / plain[1])[0, 1:] == approx([0.75] * 3)
+
+
+def test_two_fleets_take_their_sum_even_in_small_units_and_with_one_idle():
+    fleets = {"trawl": {"catch": by_year([0.05, 0.09, 0, 0])}, "line": {"catch": by_year([0.04, 0.03, 0.02, 0])}}
+    model, values = aspm(stock={"catch": None, "fleets": fleets}), VALUES | batch(R0=0.2)
+    draws, exploitable = model.describe(values), model.simulate(values).abundance["cpue"][0]
+    total = np.array([0.09, 0.12, 0.02, 0])
+    assert draws.series["catch"].values[0] == approx(total)
+    assert draws.series["exploitation_rate"].values[0] == approx(total / exploitable)
+    assert exploitable[0] == approx(0.2 * PER_RECRUIT @ (WEIGHT * SELECTIVITY))
+    assert model.schedule(draws, (1982, 1983)).catch_shares == approx([0, 1])
+    for ages in ([0, 2], [2, 5]):
+        with pytest.raises(fishassess.InputError, match="the index covers ages"):
+            aspm(stock={"indices": {"cpue": {"values": {1980: 3}, "ages": ages}}})

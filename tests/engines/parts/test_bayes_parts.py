@@ -1,5 +1,6 @@
 """The Bayesian production model's priors, density, starts, stopping rule and summaries, by hand."""
 
+from contextlib import nullcontext
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -229,6 +230,17 @@ def test_draws_that_fail_the_last_catches_lower_the_effective_size(monkeypatch):
     assert posterior._mixing(np.zeros(80), 8, 0.25) == (1.02, 2.5, 2)
 
 
+def test_draws_that_fail_the_last_catches_are_dropped_and_the_last_state_is_watched(monkeypatch):
+    def every_other(catch, values, shape, depletion, generator):
+        return depletion, np.arange(len(depletion)) % 4 == 0
+
+    monkeypatch.setattr(posterior, "carried_forward", every_other)
+    monkeypatch.setattr(posterior, "_mixing", lambda draws, chains, share: Mixing(1.0, 1e6, 1e6 + draws[0]))
+    found = run_scripted(monkeypatch)[1]
+    assert (found.survival, len(found.biomass), len(found.values["r"])) == (0.25, 200, 200)
+    assert found.mixing["depletion_1985"].tail_size - 1e6 == approx(found.biomass[0, -1])
+
+
 def test_the_fitted_index_and_the_process_errors_of_a_posterior():
     model = bayes(CPUE | {"cv": 0.2}, index_error="added")
     values = batch(q_cpue=[0.1, 0.2, 0.9], power_cpue=[0.5] * 3, sigma_cpue=[0.1, 0.3, 0.9])
@@ -264,3 +276,46 @@ def test_overlap_and_support_of_a_posterior_that_is_flat_on_part_of_its_prior():
     assert checks._support_for_largest(marginal(1, 3)) == approx(0.05 / 1.05)
     assert checks._support_for_largest(marginal(4, 4)) == 0
     assert exhibits._prior_points(marginal(1, 3)) == approx(np.exp([0.1, 2, 3.9]))
+
+
+def test_the_gradient_with_two_indices_and_priors_on_q():
+    indices = {"a": CPUE, "b": {"values": {1980: 900, 1981: 700}}}
+    parameters = {"q_a": lognormal(0.005, 0.3), "q_b": {"min": 0.6, "max": 0.9}, "power_a": 0.9}
+    model = prepared(biomass_document(indices, method="bayes", parameters=parameters, early_process_sd=0.02))
+    density = model.density
+    points = density.starts(3, np.random.default_rng(1))
+    steps = 1e-7 * np.eye(density.dimensions)[:, :, None]
+    differences = [(density(points + step)[0] - density(points - step)[0]) / 2e-7 for step in steps]
+    assert density(points)[1] == approx(np.array(differences), rel=1e-4, abs=1e-4)
+    assert density._early == 0
+    assert [
+        bayes({"values": {1981: 3}}, parameters=each).density.state_count for each in ({}, {"depletion_1984": 0.5})
+    ] == [2, 5]
+
+
+@pytest.mark.parametrize(("fleets", "fleet", "is_refused"), [(1, "a", False), (2, "a", True), (2, None, False)])
+def test_an_index_of_one_fleet_is_refused_only_among_several(fleets, fleet, is_refused):
+    document = biomass_document({"cpue": CPUE | {"fleet": fleet}}, method="bayes")
+    catch = document.pop("catch")
+    document["fleets"] = {name: {"catch": catch} for name in "ab"[:fleets]}
+    with pytest.raises(fishassess.InputError, match="one fleet's share") if is_refused else nullcontext():
+        assert prepared(document).observations[0].name == "cpue"
+
+
+@pytest.mark.parametrize(
+    ("model", "replicates", "is_redrawn"),
+    [
+        ({}, 5, True),
+        ({}, 0, False),
+        ({"uncertainty": "narrow"}, 5, False),
+        ({"parameters": {"index_autocorrelation": 0}}, 5, True),
+        ({"uncertainty": "narrow", "parameters": {"index_autocorrelation": 0.3}}, 5, True),
+    ],
+)
+def test_the_chains_give_the_draws_unless_another_prior_or_a_correlation_is_wanted(
+    monkeypatch, model, replicates, is_redrawn
+):
+    found = bayes(**model)
+    monkeypatch.setattr(found, "_with_independent_errors", lambda run: "chains")
+    monkeypatch.setattr("fishassess.engines.production.bayes.model.with_variability", lambda *given: "redrawn")
+    assert found.solve(Run(replicates=replicates)) == ("redrawn" if is_redrawn else "chains")

@@ -181,6 +181,7 @@ def test_each_value_of_a_profile_starts_on_the_ridge_from_a_known_point_and_from
     known = np.array([[BEST[0] - 0.3, 7.0], [BEST[0] + 0.32, 8.0]])
     profile.profiles(objective, BEST, 0.0, known)
     ridge, nearest = np.split(calls[0][0], 2)
+    assert ridge[:, 0] == approx(BEST[0] + 0.7 * UNIT_SDS[0] * np.linspace(-1, 1, 25), abs=1e-4)
     assert ridge[:, 1] == approx(LOGS.mean() - ridge[:, 0] * DESIGN[:, 0].mean(), abs=1e-5)
     assert nearest[:, 1].tolist() == [7] * 13 + [8] * 12
     neighbours = [0, *range(24), *range(25), *range(1, 25), 24]
@@ -226,3 +227,19 @@ def test_a_narrow_valley_is_searched_again_by_depletion(monkeypatch, steepness, 
     found = valley.descend(IndexObjective.of(model), np.log([[0.3, 2000]]), model.space.lower, model.space.upper)
     assert np.exp(found.points[0]) == approx([0.4, 2000 * 2.5 ** (1 / steepness)] if is_moved else [0.3, 2000])
     assert (found.values[0], found.converged[0]) == (3 - gain * is_moved, converged or is_moved)
+
+
+def test_only_stalled_searches_move_to_the_given_depletion_by_whichever_parameter_is_free(monkeypatch):
+    class ByRate(LogLinear):
+        def simulate(self, values):
+            return super().simulate(values)._replace(depletion=values["r"] ** 60)
+
+    def search(objective, starts, *arguments, **keys):
+        calls.append(starts.copy())
+        return Minima(starts.copy(), np.zeros(len(starts)), np.arange(len(starts)) == 0)
+
+    calls, model = [], regression(kind=ByRate)
+    monkeypatch.setattr(valley, "minimise", search)
+    lower, upper = np.log([[0.5, 2000], [1.1, 2000]])
+    valley.descend(IndexObjective.of(model), np.log([[0.95, 2000]] * 2), lower, upper, depletion=np.array([0.2, 0.4]))
+    assert np.exp(calls[1]) == approx(np.array([[0.4, 2000]]), rel=1e-5)

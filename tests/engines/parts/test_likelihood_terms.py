@@ -7,6 +7,7 @@ from scipy import stats
 
 from fishassess.engines.likelihood.index_term import IndexTerm
 from fishassess.engines.likelihood.objective import IndexObjective
+from fishassess.stock.run import Run
 from tests.engines.parts.known import DESIGN, LOGS, batch, biomass_document, bounds, lognormal, prepared, regression
 
 YEARS, SDS = [0, 1, 3, 4], np.array([0.1, 0.3, 0.2, 0.4])
@@ -92,7 +93,7 @@ def test_the_objective_adds_the_indices_the_priors_and_the_catch_not_taken():
     value, slope, curvature = objective.score(objective.predict(points), np.array([1, 0]))
     scores = (points - np.log([0.2, 1500])) / [0.5, 0.8] - centres[::-1]
     misfit = -stats.norm.logpdf(data[::-1], points @ DESIGN.T, 0.2).sum(axis=1)
-    # Leaving 0.1% untaken in one year costs a half, and in six years 36 times as much.
+    # Leaving 0.1% untaken in one year costs a half, and six times that 36 times as much.
     assert value == approx(misfit + (scores**2).sum(axis=1) / 2 + [0, 18])
     assert slope[:, -3:] == approx(np.column_stack([scores, [0, 6]]))
     assert (curvature[:, -3:] == 1).all()
@@ -106,3 +107,22 @@ def test_each_replicate_starts_from_the_candidate_that_fits_it_best():
     predictions = objective.predict(np.log([0.3, 2000]) + generator.normal(0, 0.3, (60, 2)))
     values = [objective.score(predictions, np.full(60, problem))[0] for problem in range(40)]
     assert objective.best_candidates(predictions).tolist() == np.argmin(values, axis=1).tolist()
+
+
+def test_each_index_has_its_own_columns_and_years_have_their_own_error():
+    cvs = {1980: 0.1, 1981: 0.3, 1983: 0.2}
+    first = {"values": {1980: 5, 1981: 4, 1983: 2}, "cv": cvs}
+    indices = {"a": first, "b": {"values": {1982: 7, 1984: 6}}, "c": first | {"scale_cv": False}}
+    parameters = {"r": lognormal(0.2, 0.5), "K": 900}
+    model = prepared(biomass_document(indices, parameters=parameters))
+    solution, stated = model.solve(Run(replicates=0)), np.sqrt(np.log1p(np.square(list(cvs.values()))))
+    assert solution.nll == approx(
+        -sum(np.nansum(stats.norm.logpdf(each.residuals, 0, each.log_sd)) for each in solution.indices)
+    )
+    assert solution.details["penalty"] == approx(2 * np.log(solution.point.estimates["r"][0] / 0.2) ** 2)
+    assert solution.indices[2].log_sd[[0, 1, 3]] == approx(stated) and "sigma_a" not in solution.fixed
+    objective = IndexObjective.of(model)
+    predictions = objective.predict(np.log(np.geomspace(0.02, 1, 30))[:, None])
+    values, slopes, _ = objective.score(predictions, np.zeros(30, dtype=int))
+    assert objective.best_candidates(predictions) == [np.argmin(values)]
+    assert slopes[:, -2:] == approx(predictions[:, -2:])

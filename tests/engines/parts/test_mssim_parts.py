@@ -7,7 +7,10 @@ import numpy as np
 import pytest
 from pytest import approx
 
+import fishassess
+from fishassess.dynamics.sequential import backward_recursion
 from fishassess.engines.mssim import sampling
+from fishassess.engines.mssim.cohorts import CohortLayout
 from fishassess.engines.mssim.diagnostics import Diagnostics, overlap
 from fishassess.engines.mssim.model import _medians
 from fishassess.engines.results import Draws, Series
@@ -331,3 +334,70 @@ def test_the_diagnostics_by_hand():
         None,
     ]
     assert listed["overlap"]["numbers"] == approx(1, abs=0.02)
+
+
+def test_a_grid_of_many_ages_gives_back_its_parameters():
+    generator = np.random.default_rng(0)
+    catch, deaths, last = (
+        generator.uniform(50, 90, (4, 7)),
+        generator.uniform(0.2, 0.4, (2, 4, 6)),
+        np.full((2, 6), 0.3),
+    )
+    layout = CohortLayout(catch)
+    grid = layout.grid(*backward_recursion(catch, deaths, last))
+    assert layout.parameters(grid) == (approx(deaths), approx(last))
+    density = layout.log_prior(layout.cohorts(grid), MssimPriors(survival=(0.29, 0.31)))
+    assert np.isfinite(density).all()
+    assert (layout.log_prior(layout.cohorts(grid), MssimPriors(survival=(0.1, 0.29)))[-1] == -np.inf).all()
+
+
+@pytest.mark.parametrize(
+    ("year", "age", "words"), [(1, 2, "last ages"), (4, 1, "every age"), (3, 1, None), (1, 0, None)]
+)
+def test_which_catches_may_be_zero(year, age, words):
+    catch = CATCH / 5000
+    catch[year, age] = 0
+    if words is None:
+        assert model_of(document(catch)).layout.catch == approx(catch)
+    else:
+        with pytest.raises(fishassess.InputError, match=words):
+            model_of(document(catch))
+
+
+def test_later_spawning_follows_part_of_each_years_own_mortality():
+    written = document()
+    written["biology"]["spawning_time"] = 0.25
+    model = model_of(written)
+    found = model._described(GRID.repeat(2, axis=2))
+    numbers = NUMBERS[:-1] * np.exp(-0.25 * (M + F))
+    assert found.series["ssb"].values == approx(np.tile(numbers @ (WEIGHT * MATURITY), (2, 1)))
+
+
+def test_an_index_is_predicted_by_the_median_and_counted_at_its_own_ages():
+    written = document(indices=["survey", "biomass"])
+    written["indices"]["survey"]["at_age"] = {"ages": [2, 3], "values": by_year(MIDYEAR[:3, 1:3])}
+    written["indices"]["biomass"]["q"] = 0.01
+    target = target_of(model_of(written))
+    fit = target.surveys[-1].fit(
+        LAYOUT.cohorts(GRID + np.array([-0.1, 0, 0.9]) * (np.arange(6) == 0)[:, None, None]), MODEL.years
+    )
+    assert fit.predicted == approx(0.01 * MIDYEAR @ WEIGHT)
+    observed = Diagnostics(target, None, {}, {}, MODEL.years, MODEL.ages).observed
+    assert observed.tolist() == [[0, 1, 1, 0]] * 3 + [[0] * 4] * 2
+
+
+@pytest.mark.parametrize(("last", "is_enough"), [(40, True), (39, False)])
+def test_screening_needs_40_draws_that_pass_in_every_year_and_names_the_hardest_criterion(last, is_enough):
+    def first(count):
+        def holds(numbers):
+            return np.array([np.arange(numbers.shape[2]) < count, np.ones(numbers.shape[2], dtype=bool)])
+
+        return replace(MODEL.criteria.all[-1], label=f"first {count}", holds=holds)
+
+    target, settings = target_of(MODEL), MODEL.settings.model_copy(update={"prior_draws": 1000})
+    target.criteria = [first(count) for count in (900, 450, 60, last)]
+    if is_enough:
+        assert sampling.screen(target, settings, 50, 1).passed == [900, 450, 60, 40]
+    else:
+        with pytest.raises(fishassess.FitError, match=r"only 39 of 1,000 .* hardest is 'first 60'"):
+            sampling.screen(target, settings, 50, 1)

@@ -12,15 +12,17 @@ from fishassess.engines.parameters import Parameter
 from fishassess.engines.production import quantities
 from fishassess.engines.production.population import BiomassPopulation, carried_forward
 from fishassess.engines.production.resilience import rate_factor
-from fishassess.engines.production.state_space import priors, sampling
+from fishassess.engines.production.state_space import account, laplace, priors, sampling
 from fishassess.engines.production.state_space.indices import LinearIndices
 from fishassess.engines.production.state_space.laplace import Histories, expected_log_depletion
 from fishassess.engines.production.surface import joint_surface
 from fishassess.engines.results import Draws, Series
+from fishassess.numerics.bordered import Solved
 from fishassess.numerics.distributions import Distribution
 from fishassess.numerics.importance import Weighted
 from fishassess.stock.parameters import ParameterSetting
 from fishassess.stock.risk import Scenario
+from fishassess.stock.run import Run
 from tests.engines.parts.known import (
     DESIGN,
     LOGS,
@@ -244,3 +246,97 @@ def test_histories_are_drawn_until_enough_yield_the_last_catches(monkeypatch, ev
 def test_batches_hold_every_point_once():
     batches = sampling.StateSpaceSampler._batches(SimpleNamespace(_batch=4), np.arange(9))
     assert [each.tolist() for each in batches] == [[0, 1, 2], [3, 4, 5], [6, 7, 8]]
+
+
+def test_f_now_is_the_last_years_and_effort_is_in_proportion_without_an_exponent():
+    draws = prepared(biomass_document(CPUE)).describe(batch(r=0.5, K=1000, initial_depletion=1, q_cpue=0.02))
+    assert draws.estimates["F_last"] == approx(20 / draws.series["biomass"].values[:, 5])
+    assert draws.estimates["effort_msy_cpue"] == approx([12.5])
+    population = BiomassPopulation(draws, Scenario(), 1, Steady())
+    step = population.advance(np.array([0.4]), 0, Harvest(catch=0.9))
+    assert step.capped.tolist() == [True] and population.advance(np.array([500.0]), 0, Harvest()).state == [625]
+
+
+@pytest.mark.parametrize(
+    ("model", "replicates", "drawn", "future"),
+    [
+        ({}, 5, (None, None), None),
+        ({}, 0, None, 0.1),
+        ({"uncertainty": "narrow"}, 5, None, None),
+        ({"uncertainty": "narrow", "parameters": {"process_sd": 0.2}}, 5, (0.2, 0), None),
+        ({"parameters": {"process_sd": 0}}, 5, (0, None), None),
+    ],
+)
+def test_which_variability_the_draws_and_the_future_hold(monkeypatch, model, replicates, drawn, future):
+    asked, model = [], model | {"parameters": {"r": 0.3} | model.get("parameters", {})}
+
+    def varied(solution, model, observations, parameters, run, next_step):
+        asked.append((parameters[-2].fixed, parameters[-1].fixed))
+        assert "initial_depletion" in str(next_step)
+        return solution
+
+    monkeypatch.setattr("fishassess.engines.production.observation_error.with_variability", varied)
+    production = prepared(biomass_document(CPUE, **model))
+    state = production.solve(Run(replicates=replicates)).point.state
+    assert asked == ([drawn] if drawn else [])
+    assert state == ({"process_sd": approx([future], rel=0.01)} if future else {})
+    assert (str(account.METHOD) in str(production.method)) == ("uncertainty" not in model)
+    assert "initial_depletion" in str(production.remedy("K")) and "initial_depletion" not in str(production.remedy("p"))
+
+
+def test_the_draws_are_summarised_by_their_medians():
+    parameters, skewed = [priors.PROCESS_SD, Parameter("K", 1, 9)], np.array([0.1, 0.234, 0.9])
+    sampled = sampling.Sampled({"process_sd": skewed, "K": skewed}, np.empty(0), 500, 1)
+    details = account.variability_details(parameters, sampled, True)["variability"]["parameters"]
+    assert [(each["median"], each["prior"][:3]) for each in details.values()] == [(0.234, "log"), (0.234, "MSY")]
+
+
+def test_life_history_without_maturity_takes_the_median_mortality_of_the_last_year():
+    mortality = {"1980-1984": [0.9, 0.9, 0.9], "1985": [0.8, 0.3, 0.2]}
+    document = biomass_document(CPUE, resilience="life_history") | {
+        "biology": {"ages": [1, 3], "natural_mortality": mortality}
+    }
+    assert prepared(document).space.all[0].prior.first == approx(2 * 0.87 * 0.3)
+
+
+def test_a_search_halves_its_stride_after_a_rise_and_counts_only_a_gain_that_has_settled(monkeypatch):
+    histories, seen = sampler().histories, []
+
+    def step(sets, unknowns):
+        seen.append(unknowns[:2, 0].copy())
+        solution = np.zeros_like(unknowns)
+        solution[:2] = [[4 if len(seen) == 1 else 0.4], [0.2]]
+        answer = {"solution": solution, "gain": np.array([0.5]), "log_determinant": np.array([3.0])}
+        return np.array([6.0 if len(seen) == 3 else 5.0]), Solved(**answer), np.array([True])
+
+    monkeypatch.setattr(histories, "_step", step)
+    values = sampler().space.values(np.log([[0.3, 1000, 0.2, 0.1]]))
+    assert histories.log_likelihood(values) == [-6.5] and len(seen) == laplace._MOST_STEPS
+    assert np.diff(seen[:5], axis=0) == approx(np.array([[1, 0.05], [0.4, 0.2], [0.2, 0.1], [0.2, 0.1]]))
+    biomass = prepared(biomass_document(CPUE)).describe(batch(r=0.4, K=2000, initial_depletion=1)).series["biomass"]
+    assert np.exp(seen[0]) == approx(biomass.values[0, :2] / 2000)
+
+
+def test_a_drawn_q_goes_with_its_history_and_a_stated_depletion_is_kept():
+    drawing = sampler(Parameter("depletion_1983", 0.1, 1, 0.6))
+    values = drawing.space.values(np.log([[0.3, 1000, 0.2, 0.1]]))
+    depletion, found = drawing.histories.draw(values, Steady(score=0))
+    assert depletion[0, 3] == approx(0.6)
+    predicted = found["q_cpue"] * 1000 * depletion[0, [1, 2, 4, 5]]
+    assert np.log(predicted / [0.9, 0.8, 0.55, 0.6]).mean() == approx(0, abs=1e-6)
+
+
+def test_with_every_parameter_fixed_only_the_histories_are_drawn():
+    model = prepared(biomass_document(CPUE))
+    values = {
+        "r": 0.4,
+        "K": 2000,
+        "initial_depletion": 1,
+        "sigma_cpue": 0.2,
+        "process_sd": 0.1,
+        "index_autocorrelation": 0,
+    }
+    parameters = [Parameter(name, 0, 1, each) for name, each in values.items()]
+    drawing = sampling.StateSpaceSampler(model.case, model.observations, parameters, model.describe(batch(**values)))
+    sampled = drawing.sample(50, np.random.default_rng(0))
+    assert (len(np.unique(sampled.biomass[:, -1])), sampled.effective_size, sampled.survival) == (50, 400, 1)

@@ -153,3 +153,16 @@ def test_the_last_catch_the_present_rate_and_an_earlier_end():
     assert model.ending_in(1983).years.tolist() == [1980, 1981, 1982, 1983]
     draws = Draws({}, {"F": Series(1980, np.array([[0.1, 0.2, 0.3, 0.4]]))})
     assert model.current_rate(draws, Scenario()).tolist() == [0.4]
+
+
+def test_draws_are_joined_in_order():
+    parts = [
+        Draws({"K": each}, {"F": Series(1990, each[:, None])}, {"n": -each}) for each in np.array([[1, 2], [3, 4]])
+    ]
+    joined = Draws.concatenate(parts).take(np.array([3, 0]))
+    assert [joined.estimates["K"].tolist(), joined.series["F"].values.tolist(), joined.state["n"].tolist()] == [
+        [4, 1],
+        [[4], [1]],
+        [-4, -1],
+    ]
+    assert len(Draws.concatenate(parts[:1])) == 2
