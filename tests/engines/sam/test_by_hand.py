@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from fishassess.engines.sam import laplace, solution
+from fishassess.engines.sam import laplace, search, solution
 from fishassess.engines.sam.altering import multiplied
 from fishassess.engines.sam.covariance import JointNormal, centred_directions, flat_parameters
 from fishassess.engines.sam.details import details_of
@@ -19,13 +19,14 @@ from fishassess.engines.sam.naming import natural_scale, scope_of
 from fishassess.engines.sam.residuals import YearlyBlocks
 from fishassess.engines.sam.search import Search, optimum_of, starting_states
 from fishassess.engines.sam.solution import FittedStateSpace
-from fishassess.engines.sam.structure import Unknown
+from fishassess.engines.sam.structure import Structure, Unknown
 from fishassess.numerics.trust_region import Descent
 from fishassess.stock.risk import Scenario
 from tests.engines.sam.simulated import MORTALITY, Truth, every_feature, model_of, rows
-from tests.engines.sam.test_likelihood import FORMS, PARAMETERS, small_case
+from tests.engines.sam.test_likelihood import FORMS, PARAMETERS, laplace_of_every_feature
 
 TRUTH = Truth(2, 12, ages=4)
+small_case = cache(laplace_of_every_feature)
 
 
 @cache
@@ -81,8 +82,11 @@ def test_standard_errors_are_those_of_the_hessian_and_the_delta_method():
         count = 11 if name == "catch" else 12
         assert np.log(found["estimate"]) == approx(logs[:count]) and found["log_se"] == approx(sd[:count], rel=0.01)
         assert np.log([found["low"], found["high"]]) == approx((logs + np.outer([-2, 2], sd))[:, :count], abs=0.01)
+    assert [each["value"] for each in details["parameters"]] == approx(np.exp(estimates.optimum.parameters))
     assert [each["index"] for each in details["one_step_ahead"]] == [None, "survey"]
     assert list(details["process_residuals"]["F"]) == list(range(1991, 2002))
+    steps = estimates.process_residuals[estimates.rows.fleet == -1].reshape(11, 4)
+    assert np.array(list(details["process_residuals"]["N"].values())) == approx(steps)
     assert np.shape(list(details["process_residuals"]["F"].values())) == (11, 3)
 
 
@@ -354,6 +358,37 @@ def test_a_stalled_search_is_tried_from_four_more_starts_and_a_converged_end_win
     ends = [each and Descent(SimpleNamespace(value=each[0]), each[1], 1) for each in ends]
     search.run = lambda start: starts.append(tuple(start)) or ends[len(starts) - 1]
     assert search.best() is ends[chosen] and len(set(starts)) == tried
+
+
+@pytest.mark.parametrize(
+    ("variances", "converged", "tied"), [((3.9, 1), True, ()), ((4.1, 1), True, (2, 3)), ((1, 1), False, (2, 3))]
+)
+def test_unseen_cohorts_are_tied_only_if_the_fit_leaves_them_open(monkeypatch, variances, converged, tied):
+    end = SimpleNamespace(inverse=np.column_stack([[9, 9, *variances], np.full(4, 9)]))
+    monkeypatch.setattr(Structure, "unseen_cohorts", lambda self: (2, 3))
+    monkeypatch.setattr(Search, "run", lambda self, start: Descent(end, converged, 1))
+    monkeypatch.setattr(Search, "best", lambda self: Descent(end, True, 1))
+    assert optimum_of(small_case(*FORMS[0])[1].density.structure)[0].density.structure.tied == tied
+
+
+def test_a_search_has_converged_only_if_its_states_can_be_made_exact(monkeypatch):
+    found = small_case(*FORMS[0])[1]
+    points = iter([found, found, found, None, SimpleNamespace(gradient=np.array([1, np.nan]))])
+    monkeypatch.setattr(search, "marginal_at", lambda *_: next(points))
+    monkeypatch.setattr(search, "descend", lambda first, *_: Descent(first, True, 7))
+    ends = [Search(found.density).run(PARAMETERS) for _ in range(3)]
+    assert [each and each[1:] for each in ends] == [(True, 7), (False, 7), None] and ends[1].end is found
+
+
+def test_the_solution_leaves_only_unseen_recruits_blank_and_the_exhibits_end_with_the_catch():
+    solved = fitted().solution()
+    assert np.argwhere(np.isnan(solved.at_age["numbers"].values[0])).tolist() == [[12, 0]] and solved.terminal is None
+    assert [each.age for each in solved.indices] == [1, 2, 3]
+    shown = {(type(each).__name__, each.name): each for each in solved.exhibits()}
+    band = shown["Chart", "sam_summary"].panels[0].layers[0]
+    values, log_sd = fitted().estimates.series["ssb"]
+    assert np.log([band.lower / values, band.upper / values]) == approx(np.outer([-1.64485, 1.64485], log_sd), rel=1e-4)
+    assert len(shown["Chart", "one_step_ahead"].panels) == shown["Chart", "one_step_ahead"].columns == 2
 
 
 def test_a_tie_is_a_unit_normal_about_the_survivors_of_the_next_younger_age():

@@ -11,6 +11,7 @@ from fishassess.engines.sam.closed_loop import SamAssessor
 from fishassess.engines.sam.model import StateSpaceModel
 from tests.engines.sam.simulated import Truth, model_of, rows
 from tests.engines.sam.test_checks import noted
+from tests.support import fit_document
 
 TRUTH = Truth(2, 6)
 
@@ -74,6 +75,13 @@ def test_a_surveys_ages_are_kept_merged_or_named_as_left_out(ages, plus_group, e
     fleets, note = model_of(document).structure.fleets, noted(document).get(("index_cells_unused", "note"))
     assert len(fleets) == 2 if expected is None else np.exp(fleets[2].log_values[0]) == approx(expected)
     assert note is None if left_out is None else left_out in note
+
+
+def test_a_fleet_whose_oldest_ages_are_blank_keeps_their_columns():
+    truth = Truth(2, 6)
+    truth.catch[:, -1] = np.nan
+    estimates = fit_document(truth.document(f_correlation="none")).solution.sample.__self__.estimates
+    assert [each.shape for each in estimates.one_step_ahead] == [(6, 5), (6, 4)]
 
 
 def test_a_small_effort_divides_and_none_leaves_a_gap():

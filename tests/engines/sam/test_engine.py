@@ -160,6 +160,8 @@ def test_exhibits_show_the_estimates():
     assert (lower, upper) == pytest.approx(q * np.exp([-1.645 * error, 1.645 * error]), rel=1e-4)
     band, line = shown["Chart", "sam_summary"].panels[1].layers
     assert line.y == pytest.approx(list(fit.series["F"].values())) and (band.lower < line.y).all()
+    reach = 1.645 * np.array(fit.solution.details["sam"]["series"]["F"]["log_se"][:YEARS])
+    assert np.log([line.y / band.lower, band.upper / line.y]) == pytest.approx(np.array([reach, reach]), rel=1e-3)
     selectivity = np.array([each.y for each in shown["Chart", "selectivity"].panels[0].layers])
     assert selectivity[1:4].mean(axis=0) == pytest.approx(1)
     assert [row[1] for row in shown["Table", "residual_summary"].rows] == [(YEARS - 3) * 5, (YEARS - 2) * 4]

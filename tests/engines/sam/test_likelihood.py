@@ -1,5 +1,6 @@
 """The marginal likelihood, its gradient and the covariances, against a small case worked by other means."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy.stats import multivariate_normal
 
 from fishassess.dynamics.state_space import log_crowding_loss, log_share_caught, pair_precision
 from fishassess.engines.sam.covariance import flat_parameters
+from fishassess.engines.sam.joint import JointDensity
 from fishassess.engines.sam.laplace import marginal_at
 from fishassess.engines.sam.residuals import YearlyBlocks
 from fishassess.engines.sam.search import starting_states
@@ -18,11 +20,13 @@ PARAMETERS = np.array([-5.6, -6.1, 0.1, -1.9, -2.2, -1.0, -2.0, -2.1, -1.6, -1.2
 FORMS = [("ricker", "by_distance"), ("beverton_holt", "equal")]
 
 
-@cache
-def small_case(curve, f_correlation):
+def laplace_of_every_feature(curve, f_correlation):
     truth, document = every_feature(curve, f_correlation)
     density = density_of(document)
     return truth, marginal_at(density, PARAMETERS, starting_states(density.structure), 1e-20)
+
+
+small_case = cache(laplace_of_every_feature)
 
 
 def dense_hessian(function, centre, step=1e-3):
@@ -79,12 +83,20 @@ def test_a_newton_step_not_taken_is_corrected_to_first_order():
     start = found.states + 1e-3 * np.random.default_rng(0).standard_normal(35)
     rough = marginal_at(found.density, PARAMETERS, start, 1.0)
     assert np.array_equal(rough.joint.states, start)
+    assert rough.states == pytest.approx(found.states, abs=2e-5)
     assert rough.value == pytest.approx(found.value, abs=2e-5)
     assert rough.gradient == pytest.approx(found.gradient, abs=0.03)
 
 
-def test_one_step_ahead_residuals_are_those_of_the_joint_normal_of_the_observations():
+@pytest.mark.parametrize("first_age", [0, 1, 2])
+def test_one_step_ahead_residuals_are_those_of_the_joint_normal_of_the_observations(first_age):
     found = small_case(*FORMS[0])[1]
+    structure, shift = found.density.structure, first_age - 1
+    fleets = [each if each.ages is None else replace(each, ages=each.ages + shift) for each in structure.fleets]
+    older = JointDensity(replace(structure, ages=structure.ages + shift, fleets=fleets))
+    found = marginal_at(older, PARAMETERS, found.states, 1e-20)
+    parents = older.rows.term_state[np.isin(older.rows.term_row, older.rows.curves)] // 7
+    assert parents[::3].tolist() == [max(year - first_age, 0) for year in range(1, 5)]
     density, rows = found.density, found.density.rows
     slopes, weights = np.zeros((rows.count, 35)), np.zeros((rows.count, rows.count))
     np.add.at(slopes, (density.slot_row, density.slot_state), found.slots.outer)
