@@ -402,3 +402,38 @@ def test_a_gap_in_the_residuals_starts_the_autoregression_afresh():
         return np.array([likelihood + prior, prior])
 
     assert grid[:, 11, 45] - grid[:, 2, 66] == approx(dense(11, 45) - dense(2, 66))
+
+
+def test_status_and_its_labels_are_of_the_last_year():
+    model, draws = described()
+    assert draws.estimates["F_last"] == approx(RATES[:, 8, 1:5].mean(axis=1))
+    assert ["2009" in str(model.labels["B_last"].name), "2008" in str(model.labels["F_last"].name)] == [True, True]
+    assert model.under_scenario(draws, Scenario(average_years=(2006, 2008))) is draws
+    early = model.schedule(draws, (2000, 2001)).maximum_sustainable_yield()["MSY"]
+    assert model.under_scenario(draws, Scenario(average_years=(2000, 2001))).estimates["MSY"] == approx(early)
+    assert early != approx(draws.estimates["MSY"])
+    assert with_biology(weight=[0.01] * 6).life.fecundity[0] == approx(MATURITY / 100)
+
+
+def test_spare_years_lend_their_selectivity_only_to_a_set_that_was_not_fished_at_all():
+    model, rates = STOCK.model(), RATES.copy()
+    model.spare_rows, rates[0, 6:], rates[1, 6:, 0] = slice(1, 3), 0, 0
+    patterns = np.array([rates[0, 1] + rates[0, 2], rates[1, 6:].sum(axis=0)])
+    found = model.schedule(Draws({}, {}, described()[1].state | {"pressure": rates})).selectivity
+    assert found == approx(patterns / patterns[:, 1:5].mean(axis=1)[:, None])
+
+
+def test_recruits_of_age_zero_spawned_after_natural_deaths_alone():
+    life = described()[0].schedule(described()[1]).life
+    life = replace(life, natural_before_spawning=np.full(6, 0.5))
+    parents = NUMBERS[:, -1] @ (life.fecundity * np.exp(-life.mortality / 2))
+    year = projected(Harvest(rate=0.3), lag=0, life=life)[0]
+    assert year.at_age.numbers[:, 0] == approx(CURVE.slope * parents * np.exp(-CURVE.crowding * parents))
+
+
+def test_the_level_of_a_short_persistent_series_is_integrated_out():
+    grid, sd = log_posterior(np.array([[0.3, -0.1]]))[0], 0.02 * 125 ** (50 / 79)
+    rho = np.linspace(-0.3, 0.9, 13)
+    # With the level unknown, two residuals tell only their difference, of variance 2 σ² (1 − ρ).
+    expected = -np.log(1 - rho) / 2 - 0.4**2 / (4 * sd**2 * (1 - rho)) - ((rho - 0.3) / 0.25) ** 2 / 2
+    assert np.diff(grid[:, 50]) == approx(np.diff(expected))

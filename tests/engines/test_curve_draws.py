@@ -92,3 +92,12 @@ def test_the_search_for_crowding_spans_six_orders_and_its_bounds_are_its_last_hu
     crowding = 10 ** np.array([-2.95, -2.93, 2.93, 2.95]) / 500
     straight, flat = is_on_bound(RecruitmentCurve("ricker", np.ones(4), crowding), spawners, recruits)
     assert (straight.tolist(), flat.tolist()) == ([True, False, False, False], [False, False, False, True])
+
+
+def test_a_drawn_crowding_stays_within_the_range_of_the_search():
+    spawners = np.tile(np.linspace(499, 501, 8), (2, 1))
+    pairs = _Pairs("beverton_holt", spawners, np.tile(np.exp(ALTERNATING[:8]), (2, 1)))
+    ends = known_numbers(2, cell=np.array([0, 19]))
+    ends.random = lambda size: np.array([1e-9, 1 - 1e-9])
+    best = fit_curve("beverton_holt", spawners, np.exp(pairs.log_recruits))
+    assert 501 * _drawn_crowding(pairs, best, np.ones(2), ends) == pytest.approx([1e-3, 1e3])

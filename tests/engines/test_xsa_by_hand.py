@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from fishassess import InputError
+from fishassess import FitError, InputError
 from fishassess.engines.replicate_checks import replicate_checks
 from fishassess.engines.results import Draws
 from fishassess.engines.xsa import iteration, replicates
@@ -392,7 +392,7 @@ def test_suited_settings_keep_above_the_power_model_and_to_an_age_that_can_lend(
 def test_the_solution_counts_its_parameters_and_a_replicate_without_an_answer(monkeypatch):
     model = STOCK.model()
     solution = model.solve(Run())
-    assert solution.parameter_count == 2 * 8 + AGES
+    assert solution.parameter_count == 2 * 8 + AGES and solution.at_age["F"].first_year == FIRST_YEAR
     assert np.argwhere(np.isnan(solution.at_age["numbers"].values[0])).tolist() == [[YEARS, 0]]
     survivors = outcome_of(model).survivors * np.array([[0.9], [np.nan], [1], [1.2]])
     ends = iter([(survivors, np.array([False, False, False, True])), (np.nan * survivors, np.zeros(4, dtype=bool))])
@@ -412,3 +412,43 @@ def test_a_later_cell_counts_if_it_is_positive_in_every_set():
     new = longer.row == YEARS
     assert longer.column[new].tolist() == [0, 2, 4] and np.exp(observed[:, new]) == approx(added[:, 0, ::2])
     assert np.array_equal(longer.log_index, observed[0]) and observed[1, ~new] == approx(model.tuning.log_index)
+
+
+def test_moved_targets_of_shrinkage():
+    model, outcome, _, _ = worked()
+    xsa, last = model.xsa, outcome.last
+    sets = DataSets(model.tuning.log_index[None], xsa.catch[None], np.full((1, 1), 1.5), np.array([[2, -1]]))
+    xsa = Xsa(xsa.catch, xsa.mortality, xsa.tuning, xsa.settings)
+    by_f, by_p = xsa._shrinkage(last.numbers**3, last.fishing, sets)
+    young, rate = np.s_[0, YEARS : YEARS + 2], 1.5 * last.fishing[0, 3, 2:4].mean()
+    mean, sd = 3 * last.by_p_shrinkage.values[young], 3 / np.sqrt(last.by_p_shrinkage.weights[young])
+    assert sd.min() > 1 and by_p.values[young] == approx(mean + [2, -1] * sd)
+    total = rate + STOCK.mortality[3, 4]
+    assert np.exp(by_f.values[0, 3]) == approx(STOCK.catch[3, 4] * total / rate / np.expm1(total))
+
+
+@pytest.mark.parametrize("broken", ["numbers", "survivors"])
+def test_a_breakdown_names_the_series_without_an_estimate(broken):
+    model = STOCK.model(max_iterations=2)
+    outcome = outcome_of(model)
+    getattr(outcome, broken)[0, 2] = outcome.last.by_index.values[0, model.tuning.series == 6] = np.nan
+    outcome.last.by_index.weights[0, 0] = np.inf
+    model.xsa.run = lambda observed: outcome
+    with pytest.raises(FitError, match=r"iteration 2; look at trawl at age 2(,| and) sonar at age 4, and try"):
+        model.solve(Run())
+
+
+def test_reference_years_move_along_only_when_years_are_added():
+    model = STOCK.model(reference_years=[2002, 2005], max_iterations=2)
+    spans = [model.reassess(np.full((1, added, 6), 20.0), {})[0].reference_rows(None)[0] for added in (0, 1)]
+    assert spans == [(2002, 2005), (2006, 2009)]
+
+
+def test_cohorts_born_since_an_earlier_fit_start_from_its_last_recruits():
+    model = STOCK.model()
+    numbers = np.arange(1000.0, 1048).reshape(1, 8, 6)
+    previous = Draws({}, {}, {"numbers": numbers, "survival": np.full((1, 7, 6), 0.5)})
+    found = carried_survivors(previous, np.zeros((1, YEARS, AGES)), model.xsa)[0]
+    assert found[:7] == approx(numbers[0, :7, 4] / 2)
+    deaths = [STOCK.mortality[8, 0], STOCK.mortality[7, 0] + STOCK.mortality[8, 1]]
+    assert found[9:11] == approx(1042 * np.exp(-np.array(deaths)))
