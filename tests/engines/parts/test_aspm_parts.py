@@ -9,6 +9,7 @@ from fishassess.engines.age.population import Drivers
 from fishassess.engines.aspm.history import HISTORY
 from fishassess.engines.results import Draws
 from fishassess.stock.risk import CovariateFuture, Scenario
+from fishassess.stock.run import Run
 from tests.engines.parts.known import Steady, batch, bounds, prepared
 from tests.support import by_year
 
@@ -279,3 +280,22 @@ def test_two_fleets_take_their_sum_even_in_small_units_and_with_one_idle():
     for ages in ([0, 2], [2, 5]):
         with pytest.raises(fishassess.InputError, match="the index covers ages"):
             aspm(stock={"indices": {"cpue": {"values": {1980: 3}, "ages": ages}}})
+
+
+def test_the_year_named_for_a_base_that_cannot_be_raised_allows_for_the_lag():
+    with pytest.raises(fishassess.InputError, match=r"not above zero in 1983\b"):
+        surroundings("survival", "power", by_year([3, 2, 2, 1, -1], 1979), lag=1)
+    driver = surroundings("survival", "power").survival
+    with pytest.raises(fishassess.InputError, match=r"not above zero in 1984\b"):
+        driver.future(CovariateFuture(resample=True, shift=-16), 1, 40, np.random.default_rng(0))
+
+
+@pytest.mark.parametrize(
+    ("model", "is_open"),
+    [({}, True), ({"R0": {"min": 50, "start": 90}}, True), ({"R0": {"max": 5000}}, False), (None, None)],
+)
+def test_histories_are_drawn_unless_uncertainty_is_narrow_and_only_a_ceiling_closes_the_size(model, is_open):
+    index = {"values": by_year([3, 2.9, 2.5, 2.3]), "cv": 0.2}
+    settings = {"parameters": {"h": 0.7} | (model or {}), "uncertainty": "narrow" if model is None else "full"}
+    sample = aspm(stock={"indices": {"cpue": index}}, **settings).solve(Run(replicates=0)).sample
+    assert (sample and sample.args[1]) == is_open

@@ -243,3 +243,9 @@ def test_only_stalled_searches_move_to_the_given_depletion_by_whichever_paramete
     lower, upper = np.log([[0.5, 2000], [1.1, 2000]])
     valley.descend(IndexObjective.of(model), np.log([[0.95, 2000]] * 2), lower, upper, depletion=np.array([0.2, 0.4]))
     assert np.exp(calls[1]) == approx(np.array([[0.4, 2000]]), rel=1e-5)
+
+
+def test_restarts_are_measured_from_the_best_fit(monkeypatch):
+    points = BEST + np.array([[0, 0], [0.5, 0]])
+    stalling(monkeypatch, solver, lambda _: Minima(points, np.array([3.0, 7.0]), np.array([True, True])))
+    assert regression().solve(Run(replicates=0)).restarts(np.random.default_rng(0)).objective.tolist() == [0, 4]

@@ -16,6 +16,7 @@ from fishassess.engines.mssim.model import _medians
 from fishassess.engines.results import Draws, Series
 from fishassess.stock.models.mssim import MssimPriors
 from fishassess.stock.risk import Scenario
+from fishassess.stock.run import Run
 from tests.engines.parts.known import Steady
 from tests.engines.test_mssim import (
     CATCH,
@@ -401,3 +402,21 @@ def test_screening_needs_40_draws_that_pass_in_every_year_and_names_the_hardest_
     else:
         with pytest.raises(fishassess.FitError, match=r"only 39 of 1,000 .* hardest is 'first 60'"):
             sampling.screen(target, settings, 50, 1)
+
+
+def test_numbers_at_age_are_dated_and_leave_out_only_the_recruits_that_nothing_has_seen():
+    model = model_of(document(indices=[], sampler="sir", prior_draws=2000, particles=200))
+    solution = model.solve(Run(replicates=0))
+    numbers = solution.at_age["numbers"]
+    assert (numbers.first_year, numbers.first_age) == (2000, 1)
+    assert np.argwhere(np.isnan(numbers.values)).tolist() == [[0, 5, 0]]
+    assert model._future_rates(solution.point, None)[2] == 0
+    assert solution.details["mssim"]["particles"] == 200
+
+
+def test_a_pattern_or_an_anchor_may_be_zero_at_some_ages():
+    written = document(extraction_pattern=[0, 0, 0.1, 0.2], fbar_ages=[2, 3])
+    written["models"]["model"]["anchors"]["structure"] = [6, 3, 1, 0]
+    model = model_of(written)
+    assert model._pattern.tolist() == [0, 0, 0.1, 0.2]
+    assert model.criteria.all[1].holds(np.array([[[60.0], [30], [10]]])).all()
