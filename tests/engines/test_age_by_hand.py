@@ -226,6 +226,8 @@ def test_variability_comes_from_each_draws_own_residuals(monkeypatch):
     recruits = Series(2000, NUMBERS[:, :9, 0] * [[1], [0]])
     own = Draws(draws.estimates, draws.series | {"recruits": recruits}, draws.state | {"recruitment_correlation": sd})
     assert model.recruitment_variability(own, None).last == approx([residuals[0, -1] / 0.3, 0])
+    own.series.update(recruits=draws.series["recruits"], ssb=Series(2000, 0 * SPAWNERS))
+    assert model.recruitment_variability(own, None).last.tolist() == [0, 0]
 
 
 @pytest.mark.parametrize(("from_curve", "first_seen"), [(True, False), (False, False), (False, True)])

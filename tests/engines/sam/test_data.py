@@ -71,7 +71,7 @@ def test_an_unsampled_cell_takes_the_nearest_weight_of_its_age_and_a_sampled_one
     ],
 )
 def test_a_surveys_ages_are_kept_merged_or_named_as_left_out(ages, plus_group, expected, left_out):
-    document = with_survey(1990, ages, np.tile([1.0, 2, 4], (6, 1)), {"plus_group": plus_group})
+    document = with_survey(1990, ages, np.tile([1.0, 2, 4], (5, 1)), {"plus_group": plus_group})
     fleets, note = model_of(document).structure.fleets, noted(document).get(("index_cells_unused", "note"))
     assert len(fleets) == 2 if expected is None else np.exp(fleets[2].log_values[0]) == approx(expected)
     assert note is None if left_out is None else left_out in note
