@@ -29,7 +29,8 @@ from fishassess.stock.case import Case
 ROOT = Path(__file__).absolute().parent.parent
 CASES = ROOT.parent / "shared" / "reference" / "peers" / "cases"
 ALBACORE, SWORDFISH = "bayes_meyer_millar_albacore", "bayes_jabba_swordfish"
-REQUIRED_RATE = 250
+# Effective samples in the CPU time of the loop over scipy.optimize.
+REQUIRED_SAMPLES = 900
 POINTS = {"q025": 0.025, "median": 0.5, "q975": 0.975}
 Document = dict[str, Any]
 
@@ -145,13 +146,16 @@ def compared(fit: fishassess.Fit, expected: Document, soft_bounds: bool = False)
 
 def speed() -> bool:
     """Each run is timed whole: reading the stock, warm-up, sampling, diagnostics and summaries."""
+    # Here, since the tests import this file from outside its folder.
+    from engines import yardstick
+
     stocks = {
         "albacore": albacore(CASES / ALBACORE),
         "swordfish": swordfish(CASES / SWORDFISH),
         "ling": fishassess.load_stock(ROOT / "stocks" / "ling.yaml").document(),
     }
     print("stock      replicates  CPU s  effective r, K  per CPU second (medians of seeds 1-5)  lowest")
-    met = True
+    met, whole = True, yardstick()
     for name, document in stocks.items():
         for replicates in (1000, 0):
             runs = []
@@ -165,8 +169,9 @@ def speed() -> bool:
             seconds, *figures = np.median(runs, axis=0)
             lowest = np.min(np.array(runs)[:, 3:])
             print(f"{name:10} {replicates:10} {seconds:6.2f}", *(f"{each:8.0f}" for each in (*figures, lowest)))
-            met &= name != "albacore" or lowest >= REQUIRED_RATE
-    print(f"Albacore {'meets' if met else 'misses'} {REQUIRED_RATE} effective samples of r and of K per CPU second.")
+            met &= name != "albacore" or lowest * whole >= REQUIRED_SAMPLES
+    limit = f"{REQUIRED_SAMPLES} effective samples of r and of K in the scipy loop's {whole:.1f} CPU s"
+    print(f"Albacore {'meets' if met else 'misses'} {limit}.")
     return bool(met)
 
 

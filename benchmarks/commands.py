@@ -1,4 +1,4 @@
-"""Wall time and memory of whole commands, and how they grow: python benchmarks/commands.py [--release-only]"""
+"""Wall time, memory and growth of commands: python benchmarks/commands.py [--release-only | --no-release]"""
 
 from measuring import ROOT, Scorecard, cpu_seconds, whole_process
 
@@ -65,7 +65,8 @@ def stock_of(years: int) -> fishassess.Stock:
 
 def main() -> None:
     card, ling = Scorecard(), ("fit", ROOT / "stocks/ling.yaml", "--model", "schaefer")
-    against_release(card)
+    if "--no-release" not in sys.argv:
+        against_release(card)
     if "--release-only" in sys.argv:
         card.finish()
     card.row("The loop over scipy.optimize", whole := yardstick(), "s")

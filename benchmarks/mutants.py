@@ -45,7 +45,7 @@ def map_tests(path: Path) -> None:
 
     with tempfile.TemporaryDirectory() as scratch:
         project = copy_project(Path(scratch).resolve())
-        measured = [f"--cov=fishassess/{package}" for package in PACKAGES]
+        measured = [f"--cov=fishassess/{package}" for package in (*PACKAGES, "analysis")]
         options = [
             *measured,
             "--cov-context=test",

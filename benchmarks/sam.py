@@ -29,10 +29,12 @@ def seconds_to_fit(stock: fishassess.Stock) -> float:
 
 
 def speed(card: Scorecard) -> None:
-    card.row("Yardstick: the loop over scipy.optimize", whole := yardstick(), "s")
-    for folder in sorted(CASES.iterdir()):
-        seconds, limit = seconds_to_fit(import_sam(folder).stock), 3.3 if folder.name == "nscod" else 8
-        card.row(f"{folder.name}, with standard errors ({seconds:.2f} s)", 100 * seconds / whole, "%", limit)
+    """Three rounds of everything, since a shared machine's speed drifts by more than the margin within one."""
+    stocks = {folder.name: import_sam(folder).stock for folder in sorted(CASES.iterdir())}
+    whole, *times = np.mean([[yardstick(), *map(seconds_to_fit, stocks.values())] for _ in range(3)], axis=0)
+    card.row("Yardstick: the loop over scipy.optimize", whole, "s")
+    for name, seconds in zip(stocks, times, strict=True):
+        card.time(f"{name}, with standard errors", seconds, whole, 3.3 if name == "nscod" else 8)
 
 
 def years(card: Scorecard) -> None:

@@ -15,8 +15,10 @@ STOCK = ROOT / "tests/faults/results/locked_file/stock.yaml"
 
 # Writes new results and sends itself a signal at the third call of the named Path method.
 INTERRUPTED = """
-import os, pathlib, sys
+import os, pathlib, signal, sys
 import fishassess
+# A process started in the background inherits a SIGINT that is ignored.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 method, number, calls = sys.argv[1], int(sys.argv[2]), []
 original = getattr(pathlib.Path, method)
 def interrupting(*arguments):

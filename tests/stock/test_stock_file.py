@@ -84,24 +84,28 @@ def test_a_table_of_nothing_but_three_decimals_is_doubted(tmp_path):
     assert "stock.yaml:2" in str(stock.doubts()[0])
 
 
-@pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.stem)
-def test_shipped_files_pass_check_match_the_schema_and_save_unchanged(path, tmp_path):
+@pytest.fixture(scope="module")
+def schema():
     import jsonschema
 
+    written = fishassess.json_schema()
+    validator = jsonschema.validators.validator_for(written)
+    validator.check_schema(written)
+    return validator(written)
+
+
+@pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.stem)
+def test_shipped_files_pass_check_match_the_schema_and_save_unchanged(path, schema, tmp_path):
     stock = fishassess.load_stock(path)
     assert not fishassess.check(stock).failures
-    jsonschema.validate(json.loads(json.dumps(read_yaml(path)[0])), fishassess.json_schema())
+    schema.validate(json.loads(json.dumps(read_yaml(path)[0])))
     fishassess.save_stock(stock, tmp_path / "saved.yaml")
     assert fishassess.load_stock(tmp_path / "saved.yaml").checksum == stock.checksum
 
 
-def test_the_schema_refuses_an_unknown_key():
-    import jsonschema
-
-    with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate(
-            {"name": "x", "models": {"m": {"engine": "production", "from": "fox"}}}, fishassess.json_schema()
-        )
+def test_the_schema_refuses_an_unknown_key(schema):
+    assert schema.is_valid({"name": "x", "models": {"m": {"engine": "production", "form": "fox"}}})
+    assert not schema.is_valid({"name": "x", "models": {"m": {"engine": "production", "from": "fox"}}})
 
 
 @pytest.mark.parametrize("engine", SETTINGS)

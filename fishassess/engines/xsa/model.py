@@ -56,7 +56,8 @@ class ExtendedSurvivors(CurveFittingModel):
             year=int(self.years[-1]) + 1,
         )
 
-    def _whole(self, outcome: Outcome, catch: Array | None = None) -> tuple[Array, Array]:
+    def _whole(self, outcome: Outcome | tuple[Array, Array, Array], catch: Array | None = None) -> tuple[Array, Array]:
+        """`outcome` begins with the true ages' numbers and F, and the survivors."""
         catch = self.catches.numbers[None] if catch is None else catch
         return with_plus_group(*outcome[:3], catch[:, :, -1], self.xsa.mortality[:, -1])
 
@@ -64,9 +65,7 @@ class ExtendedSurvivors(CurveFittingModel):
         """The numbers and F at every age that these survivors and the catches imply."""
         with np.errstate(all="ignore"):
             numbers, fishing, _ = self.xsa.cohort_analysis(survivors, self.xsa.catch[None])
-        return with_plus_group(
-            numbers, fishing, survivors, self.catches.numbers[None, :, -1], self.xsa.mortality[:, -1]
-        )
+        return self._whole((numbers, fishing, survivors))
 
     def _present_spawners(self, survivors: Array) -> Array:
         return self.spawners(*self._rebuilt(survivors))[:, -1]

@@ -1,4 +1,4 @@
-"""How the CPU time of a fit grows with ten times the years, ages or indices: python benchmarks/age_growth.py [case ...]
+"""How the CPU time of a fit grows with ten times the years, ages or indices: python benchmarks/growth.py [case ...]
 
 The stocks are simulated. Each figure is a ratio of two times from this run.
 """
@@ -57,6 +57,31 @@ def aspm(years: int = 15, ages: int = 8, indices: int = 1, **model: Any) -> Docu
     }
 
 
+def production(years: int = 20, indices: int = 1, **model: Any) -> Document:
+    """A Schaefer stock that is fished down and eased off every 20 years."""
+    biomass, rates = [1e5], 0.2 - 0.17 * np.cos(2 * np.pi * np.arange(years) / 20)
+    for rate in rates[:-1]:
+        biomass.append(biomass[-1] * (1 + 0.4 * (1 - biomass[-1] / 1e5) - rate))
+    return {
+        "catch": _by_year(rates * biomass),
+        "indices": {f"survey{each}": {"values": _noisy(np.array(biomass), each)} for each in range(indices)},
+        "models": {"model": {"engine": "production", **model}},
+    }
+
+
+def sam(years: int = 20, ages: int = 5, indices: int = 1) -> Document:
+    biology, numbers, caught, _ = _fished(years, ages)
+    surveys = {
+        f"survey{each}": {"at_age": {"ages": [1, ages], "values": _noisy(numbers, each)}} for each in range(indices)
+    }
+    return {
+        "catch_at_age": {"ages": [1, ages], "values": _noisy(caught, indices)},
+        "biology": biology,
+        "indices": surveys,
+        "models": {"model": {"engine": "sam", "fbar_ages": [2, ages - 1], "q_plateau_age": 2}},
+    }
+
+
 def mssim(years: int = 6, ages: int = 4, indices: int = 1) -> Document:
     """Wide criteria, since otherwise the share of prior draws that meet them sets the time."""
     biology, numbers, caught, weight = _fished(years, ages)
@@ -78,6 +103,9 @@ def leslie(years: int = 15, ages: int = 8, indices: int = 1, **model: Any) -> Do
 
 
 CASES: dict[str, tuple[Callable[..., Document], int, int]] = {
+    "production": (production, 20, 0),
+    "bayes": (partial(production, method="bayes", resilience="medium"), 20, 0),
+    "sam": (sam, 20, 5),
     "aspm": (aspm, 15, 8),
     "aspm_deviations": (partial(aspm, deviations={"sigma": 0.4}), 15, 8),
     "mssim": (mssim, 6, 4),
@@ -102,7 +130,8 @@ def main() -> None:
         for key, size in {"years": years, "ages": ages, "indices": 1}.items():
             # With a deviation each year, there are ten times the unknowns too, and each needs a run of all years.
             limit = _LIMIT * (10 if key == "years" and name.endswith("deviations") else 1)
-            card.row(f"{name}: ten times the {key}", seconds(make(**{key: 10 * size})) / base, "times", limit)
+            if size:
+                card.row(f"{name}: ten times the {key}", seconds(make(**{key: 10 * size})) / base, "times", limit)
     card.finish()
 
 
