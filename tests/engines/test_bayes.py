@@ -94,7 +94,7 @@ def test_the_seed_alone_decides_the_draws():
 
 @pytest.mark.parametrize("timing", ["start", "mean"])
 def test_process_error_enters_each_year_once_across_the_start_of_the_projection(timing):
-    fit = fit_document(ling({"timing": timing}, parameters={"process_sd": 0.1}), 2000)
+    fit = fit_document(ling({"timing": timing}, parameters={"process_sd": 0.1}), 4000)
     draws, r, capacity = fit.draws, fit.draws.estimates["r"], fit.draws.estimates["K"]
     population = fit.model.population(draws, Scenario(), 1, np.random.default_rng(0))
     step = population.advance(population.start, 0, Harvest(catch=10_000))

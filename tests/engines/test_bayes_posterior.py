@@ -134,9 +134,9 @@ def test_informative_data_give_back_the_truth():
 
 
 def test_the_truth_falls_evenly_within_the_posterior_of_simulated_stocks():
-    ranks = np.array(list(calibration_ranks(12, chains=16, warmup=100, max_iterations=40).values()))
-    assert ranks.shape == (6, 12)
-    # Twelve stocks can judge only the pooled ranks; the benchmark tests each quantity on three hundred.
+    ranks = np.array(list(calibration_ranks(30, chains=16, warmup=100, max_iterations=40).values()))
+    assert ranks.shape == (6, 30)
+    # Thirty stocks can judge only the pooled ranks; the benchmark tests each quantity on three hundred.
     assert ranks.mean() == pytest.approx(0.5, abs=0.08)
     assert 0.35 < np.mean(np.abs(ranks - 0.5) < 0.25) < 0.65
     assert 0.8 < np.mean(np.abs(ranks - 0.5) < 0.45) < 0.98

@@ -74,7 +74,6 @@ def test_common_zone_hake():
 
 
 @pytest.mark.parametrize("name", PEER_CASES)
-@pytest.mark.usefixtures("without_profiles")
 def test_peer_cases_from_default_starts(name):
     folder, case = peer_case(f"production_{name}")
     parameters = {"initial_depletion": {}} if "B1" in case["estimated"] else {}
@@ -93,7 +92,6 @@ def test_peer_cases_from_default_starts(name):
     assert value(fit, "depletion") == pytest.approx(case["expected"]["B_next_over_K"], rel=1e-3)
 
 
-@pytest.mark.usefixtures("without_profiles")
 def test_exact_data_give_back_the_truth():
     fit = fit_document(simulated_document(sd=0))
     assert [value(fit, name) for name in ("r", "K", "q_cpue")] == pytest.approx([0.4, 100_000, 1e-3], rel=1e-5)
@@ -104,20 +102,18 @@ def test_exact_data_give_back_the_truth():
 
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("r", [0.15, 0.4, 0.9])
-def test_the_narrow_valley_of_a_stock_fished_to_three_percent(r, seed, request):
-    if (r, seed) != (0.4, 0):
-        request.getfixturevalue("without_profiles")
+def test_the_narrow_valley_of_a_stock_fished_to_three_percent(r, seed):
     top = optimize.brentq(lambda top: schaefer_truth(r, 1.0, np.linspace(0.02, top, 35))[0][-1] - 0.03, 0.03, 1.3)
     biomass, catch = schaefer_truth(r, 1e5, np.linspace(0.02, top, 35))
     index = noisy(biomass[:-1], 0.15, seed)
 
     def nll(logs):
         # An independent search, on r and final biomass, with K solved for.
-        rate, final = np.exp(np.clip(logs, np.log([0.001, 1]), np.log([2, 1e6]))).tolist()
+        rate, final = np.exp(np.clip(logs, np.log([0.001, 1]), np.log([2, 1e6])))
 
         def history(capacity):
             path = [capacity]
-            for removed in catch.tolist():
+            for removed in catch:
                 path.append(max(path[-1] * (1 + rate * (1 - path[-1] / capacity)) - removed, 1e-9))
             return np.array(path)
 
@@ -133,7 +129,6 @@ def test_the_narrow_valley_of_a_stock_fished_to_three_percent(r, seed, request):
 
 
 @pytest.mark.parametrize("factor", [1e-3, 1e3])
-@pytest.mark.usefixtures("without_profiles")
 def test_the_unit_of_catch_changes_only_the_scale(factor):
     document = ling(uncertainty="narrow")
     plain = fit_document(document, 200)
@@ -144,7 +139,6 @@ def test_the_unit_of_catch_changes_only_the_scale(factor):
     assert scaled.estimates["depletion"].lower == pytest.approx(plain.estimates["depletion"].lower, rel=1e-3)
 
 
-@pytest.mark.usefixtures("without_profiles")
 def test_the_residual_bootstrap_agrees_with_the_parametric_one():
     profiles = (fishassess.Profile(bootstrap=method) for method in ("parametric", "residual"))
     normal, resampled = (
@@ -165,7 +159,6 @@ def test_stating_the_default_years_keeps_an_index_of_the_next_january(method):
     assert last_year(years=[1980, 2018]) == 2018
 
 
-@pytest.mark.usefixtures("without_profiles")
 def test_the_joint_surface_is_the_likelihood_with_r_and_k_held():
     fit = fit_document(ling())
     surface = joint_surface(fit.model, fit.solution.point)
@@ -175,7 +168,6 @@ def test_the_joint_surface_is_the_likelihood_with_r_and_k_held():
     assert joint_surface(held.model, held.solution.point) is None
 
 
-@pytest.mark.usefixtures("without_profiles")
 def test_what_the_model_cannot_honour_is_said():
     document = simulated_document()
     assert not codes(fit_document(document)) & {"index_scope", "index_years_unused", "catch_above_biomass"}
@@ -185,7 +177,6 @@ def test_what_the_model_cannot_honour_is_said():
     assert "catch_above_biomass" in codes(fit_document(fast))
 
 
-@pytest.mark.usefixtures("without_profiles")
 def test_several_indices_with_gaps_timing_cvs_and_an_exponent():
     biomass, catch = schaefer_truth()
     late = by_year(0.5 * (0.25 * biomass[:-1] + 0.75 * biomass[1:]))
@@ -204,7 +195,6 @@ def test_several_indices_with_gaps_timing_cvs_and_an_exponent():
     assert np.ptp(survey.log_sd[survey.used] / np.sqrt(np.log1p(np.square(list(cvs.values()))))) < 1e-12
 
 
-@pytest.mark.usefixtures("without_profiles")
 def test_a_known_q_sets_the_scale():
     document = simulated_document()
     document["indices"]["cpue"]["q"] = 0.9e-3
@@ -215,14 +205,12 @@ def test_a_known_q_sets_the_scale():
 
 
 @pytest.mark.parametrize("uncertainty", ["full", "narrow"])
-@pytest.mark.usefixtures("without_profiles")
 def test_a_prior_alone_sets_the_estimate_and_the_spread(uncertainty):
     prior = {"distribution": "lognormal", "median": 0.25, "sd": 0.1}
     r = fit_document(ling(uncertainty=uncertainty, parameters={"r": {"prior": prior}}), 1000).estimates["r"]
     assert (r.lower, r.value, r.upper) == pytest.approx(0.25 * np.exp([-0.1645, 0, 0.1645]), rel=0.02)
 
 
-@pytest.mark.usefixtures("without_profiles")
 def test_a_prior_on_catchability_leaves_it_room_however_small_it_is():
     prior = {"distribution": "lognormal", "median": 1e-6, "sd": 0.2}
     document = shipped("ling").document() | {
@@ -246,7 +234,7 @@ def test_catch_the_stock_could_not_have_yielded():
 
 def test_more_parameters_than_data_gives_no_interval():
     biomass, catch = schaefer_truth()
-    fit = fit_document(production_document(catch[:6], biomass[:3]), 100)
+    fit = fit_document(production_document(catch, biomass[:3]), 100)
     assert "too_many_parameters" in codes(fit)
     assert fit.draws is None
 
@@ -260,7 +248,6 @@ def test_the_profile_interval_ends_where_a_fixed_fit_is_worse_by_the_cutoff():
 
 
 @pytest.mark.parametrize("uncertainty", ["full", "narrow"])
-@pytest.mark.usefixtures("without_profiles")
 def test_surveys_that_found_nothing_enter_as_below_the_limit(uncertainty):
     document = simulated_document(sd=0.3, uncertainty=uncertainty)
     index = document["indices"]["cpue"]

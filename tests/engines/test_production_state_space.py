@@ -93,7 +93,6 @@ def test_without_growth_or_catch_the_likelihood_and_the_draws_are_those_of_a_nor
 
 
 @pytest.mark.parametrize(("process_sd", "correlation"), [(0.2, 0.0), (0.01, 0.7)])
-@pytest.mark.usefixtures("without_profiles")
 def test_each_kind_of_variability_is_recovered(process_sd, correlation):
     # The two are hard to tell apart, so each is estimated with the other known.
     truth = {"process_sd": process_sd, "index_autocorrelation": correlation}
@@ -127,7 +126,6 @@ def test_full_uncertainty_keeps_the_estimates_and_widens_the_intervals():
     assert {"variability", "joint_likelihood"} <= {each.name for each in again.solution.exhibits()}
 
 
-@pytest.mark.usefixtures("without_profiles")
 def test_variability_can_be_stated_piece_by_piece():
     stated = fit_document(ling(uncertainty="narrow", parameters={"process_sd": 0.2}), 400)
     assert (stated.draws.state["process_sd"] == 0.2).all() and not stated.draws.state["index_autocorrelation"].any()
@@ -143,7 +141,6 @@ def test_variability_can_be_stated_piece_by_piece():
 
 
 @pytest.mark.parametrize(("scenario", "expected"), [(Scenario(), 0.1), (Scenario(process_sd=0.2), 0.2)])
-@pytest.mark.usefixtures("without_profiles")
 def test_the_future_varies_even_without_draws(scenario, expected):
     fit = fit_document(ling())
     draws = fit.solution.point.take(np.zeros(4000, dtype=int))
@@ -152,7 +149,6 @@ def test_the_future_varies_even_without_draws(scenario, expected):
     assert str(fit.model.future_sources(fit.solution.point, scenario)[0].name).endswith(f"{expected})")
 
 
-@pytest.mark.usefixtures("without_profiles")
 def test_the_unit_of_catch_changes_only_the_scale_of_the_draws():
     scaled = ling()
     scaled["catch"] = {year: 1000 * catch for year, catch in scaled["catch"].items()}
@@ -170,7 +166,6 @@ def test_a_wave_in_the_residuals_no_longer_misleads():
     assert fit.verdict == "caution" and "estimate_outside_interval" in codes(fit)
 
 
-@pytest.mark.usefixtures("without_profiles")
 def test_a_survey_of_known_q_is_free_of_the_prior_on_yield():
     document = production_document(np.full(12, 100.0), 50_000 * np.exp(0.1 * (-1) ** np.arange(12)))
     document["indices"]["cpue"]["q"] = 1.0
@@ -200,7 +195,6 @@ def test_an_estimate_outside_its_interval_is_named(size, sigma, severities):
     assert [check.severity for check in account.interval_checks(point, draws, 0.9, "")] == severities
 
 
-@pytest.mark.usefixtures("without_profiles")
 def test_catches_that_no_stock_could_yield_leave_the_bootstrap_and_say_so():
     document = simulated_document(parameters={"K": {"max": 200_000}})
     document["catch"] |= by_year([1e7], 2020)
@@ -210,7 +204,6 @@ def test_catches_that_no_stock_could_yield_leave_the_bootstrap_and_say_so():
     assert held(fit.solution) == {"parameters"}
 
 
-@pytest.mark.usefixtures("without_profiles")
 @pytest.mark.parametrize("truth", ["process", "ar"])
 def test_a_few_simulated_stocks_keep_the_stated_risk_without_giving_up_the_yield(truth):
     # Short series with a recovery, which are quick and seldom refused. benchmarks/calibration.py has the full table.

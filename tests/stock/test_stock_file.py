@@ -131,7 +131,7 @@ JUNK = st.recursive(
     max_leaves=4,
 )
 QUIET = settings(
-    max_examples=120,
+    max_examples=300,
     derandomize=True,
     deadline=None,
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
@@ -196,7 +196,7 @@ def test_a_damaged_table_gives_a_stock_or_a_clear_error(tmp_path, content, key, 
     assert is_stock_or_clear_error(lambda: load(tmp_path, f"name: x\n{key}: {{file: data.csv}}\n" + MODEL))
 
 
-@settings(QUIET, max_examples=15)
+@settings(QUIET, max_examples=80)
 @given(st.sampled_from(["index.dat", "cn.dat", "mo.dat", "survey.dat", "la.dat", "fishassess.settings"]), EDITS)
 def test_damaged_lowestoft_files_give_a_stock_or_a_clear_error(tmp_path, name, edits):
     fishassess.export_lowestoft(STOCKS / "hake_south.yaml", tmp_path, overwrite=True)
