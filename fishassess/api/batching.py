@@ -17,9 +17,9 @@ from fishassess.output.atomic import write_files
 from fishassess.output.baseline import baseline_of, differences, headline
 from fishassess.output.document import Document, plain, stamped, to_json
 from fishassess.output.files import RESULTS_FILE, write_results
-from fishassess.output.names import file_name
+from fishassess.output.names import REPORT_FILES, file_name
 from fishassess.output.pages import page
-from fishassess.output.report import REPORT_FILES, write_report
+from fishassess.output.report import write_report
 from fishassess.reading.decoding import file_error, read_text
 from fishassess.stock.manifest import BatchEntry, Manifest, StepName, Tolerance, load_manifest
 from fishassess.stock.run import Profile

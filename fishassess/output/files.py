@@ -10,7 +10,7 @@ from fishassess.output.atomic import locked, write_files
 from fishassess.output.document import Document, result_document, to_json
 from fishassess.output.exhibit_files import exhibit_files as exhibit_files
 from fishassess.output.exhibit_files import part_files
-from fishassess.output.names import UniqueNames, file_name
+from fishassess.output.names import REPORT_FILES, UniqueNames, file_name
 from fishassess.output.results import Part, StockResults
 from fishassess.output.stored import (
     OWNER_FILE,
@@ -39,10 +39,16 @@ def claim_folder(results: StockResults, out: str | Path) -> Path:
     Raises InputError if the folder is another stock's.
     """
     folder = Path(out) / file_name(results.stock.stem)
+    _claim(results, folder)
+    return folder
+
+
+def _claim(results: StockResults, folder: Path) -> Document:
+    """Returns the entry that the folder holds."""
     earlier = stored_entry(folder)
     require_own_folder(results.stock, folder, earlier)
     count_kept_checks(results, earlier)
-    return folder
+    return earlier
 
 
 def write_results(
@@ -62,8 +68,8 @@ def write_results(
     ]
     with locked(folder):
         # Again, since another run may have written while the plots were drawn.
-        claim_folder(results, out)
-        document, earlier = result_document([results], look.lang), stored_entry(folder)
+        earlier = _claim(results, folder)
+        document = result_document([results], look.lang)
         entry, old_ledger = document["stocks"][0], _read_ledger(folder, results)
         files, ledger = dict(extra), {name: [_REPORT, ""] for name in extra}
         for part, written in zip(results.parts, made, strict=True):
@@ -105,7 +111,7 @@ def _read_ledger(folder: Path, results: StockResults) -> Ledger:
             folder=str(folder),
         )
         results.remarks.append(remark)
-        reports = [name for name in ("report.html", "report.docx", "tables.xlsx") if (folder / name).exists()]
+        reports = [name for name in REPORT_FILES if (folder / name).exists()]
         return {name: [_REPORT, ""] for name in reports} | ledger
     return ledger
 

@@ -1,8 +1,10 @@
-"""Users' text made safe to print, and to use as a file name."""
+"""The names of a report's files, and users' text made safe to print and to use as a file name."""
 
 import re
 import unicodedata
 
+REPORT_FILE, WORD_FILE, WORKBOOK_FILE = "report.html", "report.docx", "tables.xlsx"
+REPORT_FILES = (REPORT_FILE, WORD_FILE, WORKBOOK_FILE)
 # Control characters, and the marks that reorder text around them.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)

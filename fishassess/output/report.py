@@ -10,14 +10,13 @@ from fishassess.common.text import Text
 from fishassess.output.blocks import FIGURE, TABLE, Report
 from fishassess.output.exhibit_files import Drawing, images_of
 from fishassess.output.files import claim_folder, write_results
+from fishassess.output.names import REPORT_FILE, WORD_FILE, WORKBOOK_FILE
 from fishassess.output.pages import page
 from fishassess.output.results import StockResults
 from fishassess.output.sheet import advice_sheet
 from fishassess.output.technical_report import Body, models_side_by_side, provenance_table
 from fishassess.stock.run import Profile
 
-REPORT_FILE, WORD_FILE, WORKBOOK_FILE = "report.html", "report.docx", "tables.xlsx"
-REPORT_FILES = (REPORT_FILE, WORD_FILE, WORKBOOK_FILE)
 _FIGURES = "figures"
 
 

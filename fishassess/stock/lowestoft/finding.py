@@ -222,14 +222,16 @@ def find_files(source: Path, stated: dict[str, Path], warnings: list[Problem]) -
     """The name of the set, and its files by role. `source` is an index file or a folder."""
     is_folder = source.is_dir()
     index, name, files = None if is_folder else source, source.resolve().name, list[_Candidate]()
-    if is_folder:
-        indexes = [file.path for file in _in_folder(source) if file.is_index]
-        has_own_names = not _lacking({file.by_exact_name or "": 0 for file in _in_folder(source)})
+    scanned = _in_folder(source) if is_folder else None
+    if scanned is not None:
+        indexes = [file.path for file in scanned if file.is_index]
+        has_own_names = not _lacking({file.by_exact_name or "": 0 for file in scanned})
         usual = [path for path in indexes if path.name.lower() == INDEX_FILE]
         index = next(iter(usual or (indexes if len(indexes) == 1 and not has_own_names else [])), None)
     if index is not None:
         name, files = _listed(index)
-    around = [file for file in _in_folder(source if is_folder else source.parent) if file.is_data or file.by_exact_name]
+    nearby = _in_folder(source.parent) if scanned is None else scanned
+    around = [file for file in nearby if file.is_data or file.by_exact_name]
     if index is None:
         files = around
     elif is_folder and not any(TUNING.key in (file.by_code, file.by_place) for file in files):
